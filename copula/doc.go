@@ -1,0 +1,2 @@
+// Package copula prices pools of credits under one-factor copulas.
+package copula

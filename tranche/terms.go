@@ -1,0 +1,134 @@
+package tranche
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/check"
+)
+
+// Convention says when losses are paid and on what notional the coupon runs. In JSON it is "midpoint" or
+// "period_end".
+type Convention int
+
+const (
+	// Midpoint is the market's convention. Losses are paid in the middle of their period, and the coupon runs on
+	// the mean of the notional at the period's two ends, after losses and amortisation.
+	Midpoint Convention = iota
+	// PeriodEnd is the papers' convention. Losses are paid with the period's coupon, which runs on the notional
+	// left by losses at the period's end.
+	PeriodEnd
+)
+
+var conventionNames = []string{Midpoint: "midpoint", PeriodEnd: "period_end"}
+
+func (c Convention) String() string {
+	if c.validate() != nil {
+		return fmt.Sprintf("Convention(%d)", int(c))
+	}
+	return conventionNames[c]
+}
+
+func (c Convention) validate() error {
+	if c != Midpoint && c != PeriodEnd {
+		return check.Invalid("convention", "%d is neither Midpoint nor PeriodEnd", int(c))
+	}
+	return nil
+}
+
+// MarshalText writes the convention's name.
+func (c Convention) MarshalText() ([]byte, error) { return []byte(c.String()), c.validate() }
+
+// UnmarshalText reads "midpoint" or "period_end".
+func (c *Convention) UnmarshalText(text []byte) error {
+	i := slices.Index(conventionNames, string(text))
+	if i < 0 {
+		return check.Invalid("convention", "%q is not one of %q", text, conventionNames)
+	}
+	*c = Convention(i)
+	return nil
+}
+
+// Terms is all that turns expected losses into prices.
+type Terms struct {
+	Schedule   curve.Schedule `json:"schedule"`
+	Discount   curve.Discount `json:"discount"`
+	Convention Convention     `json:"convention"`
+}
+
+// QuarterlyTerms returns the papers' plain terms: quarterly payments for maturity years, at a flat continuously
+// compounded rate.
+func QuarterlyTerms(maturity, rate float64, convention Convention) (Terms, error) {
+	schedule, scheduleErr := curve.Quarterly(maturity)
+	discount, discountErr := curve.FlatDiscount(rate)
+	if err := check.First(scheduleErr, discountErr, convention.validate()); err != nil {
+		return Terms{}, err
+	}
+	return Terms{schedule, discount, convention}, nil
+}
+
+// StandardTerms returns the terms of a traded index tranche: the standard CDS schedule, [Midpoint], and quotes
+// clean of accrued. The discount curve's time 0 is the trade date.
+func StandardTerms(trade, maturity curve.Date, discount curve.Discount) (Terms, error) {
+	dates, err := curve.NewCDSSchedule(trade, maturity)
+	if err != nil {
+		return Terms{}, err
+	}
+	terms := Terms{Schedule: dates.Years(), Discount: discount}
+	if err := terms.Validate(); err != nil {
+		return Terms{}, err
+	}
+	return terms, nil
+}
+
+// Validate checks the schedule, the curve and the convention.
+func (t Terms) Validate() error {
+	return check.First(t.Schedule.Validate(), t.Discount.Validate(), t.Convention.validate())
+}
+
+// Weights is the legs as linear functions of a tranche's expected loss EL and amortisation AM at each of Times,
+// all per unit of tranche notional:
+//
+//	protection = Σ Protection[i]·EL[i]
+//	annuity    = RiskFreeAnnuity − Σ (LossAnnuity[i]·EL[i] + RecoveryAnnuity[i]·AM[i])
+//
+// [Price] is built on them. They let a model turn its own derivatives or simulated paths into those of the legs.
+type Weights struct {
+	Times           []float64 `json:"times"`
+	Protection      []float64 `json:"protection"`
+	LossAnnuity     []float64 `json:"loss_annuity"`
+	RecoveryAnnuity []float64 `json:"recovery_annuity"` // all zero under PeriodEnd
+	RiskFreeAnnuity float64   `json:"risk_free_annuity"`
+}
+
+// Weights returns the weights of the legs, valued at the schedule's settlement time and clean of accrued.
+func (t Terms) Weights() (Weights, error) {
+	if err := t.Validate(); err != nil {
+		return Weights{}, err
+	}
+	n := len(t.Schedule.Periods)
+	w := Weights{t.Schedule.Times(), make([]float64, n), make([]float64, n), make([]float64, n), -t.Schedule.Accrued}
+	settle := t.Discount.Factor(t.Schedule.Settle)
+	start := 0.0
+	for i, period := range t.Schedule.Periods {
+		lossFactor := t.Discount.Factor(period.Pay) / settle
+		coupon := period.Accrual * lossFactor
+		w.RiskFreeAnnuity += coupon
+		onEnd := coupon
+		if t.Convention == Midpoint {
+			lossFactor = t.Discount.Factor((start+period.End)/2) / settle
+			onEnd = coupon / 2
+		}
+		w.Protection[i], w.LossAnnuity[i] = lossFactor, onEnd
+		if i > 0 {
+			w.Protection[i-1] -= lossFactor
+			w.LossAnnuity[i-1] += coupon - onEnd
+		}
+		start = period.End
+	}
+	if t.Convention == Midpoint {
+		copy(w.RecoveryAnnuity, w.LossAnnuity)
+	}
+	return w, nil
+}
