@@ -3,6 +3,7 @@ package tranche
 import (
 	"fmt"
 
+	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/internal/check"
 )
 
@@ -65,4 +66,13 @@ func Tranches(quotes []Quote) []Tranche {
 		tranches[i] = q.Tranche
 	}
 	return tranches
+}
+
+// QuoteSet is one day's tranche market for one index and tenor.
+type QuoteSet struct {
+	Date        curve.Date  `json:"date"`
+	Index       string      `json:"index,omitempty"` // the index's name
+	Tenor       curve.Tenor `json:"tenor"`           // zero if not known
+	IndexSpread float64     `json:"index_spread"`    // the index's quoted spread, per year; 0 if not known
+	Quotes      []Quote     `json:"quotes"`
 }
