@@ -1,0 +1,78 @@
+package curve
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/portcredit/portcredit/internal/check"
+)
+
+// RateQuote is one market interest rate.
+type RateQuote struct {
+	Tenor      Tenor      `json:"tenor"` // from the spot date
+	Instrument Instrument `json:"instrument"`
+	Rate       float64    `json:"rate"` // a decimal, per year; it may be negative
+}
+
+// Validate requires a tenor above zero, a known instrument and a rate from −1 to 2.
+func (q RateQuote) Validate() error {
+	if q.Tenor == (Tenor{}) {
+		return check.Invalid("tenor", "is zero")
+	}
+	return check.First(q.Tenor.Validate(), instruments.validate(q.Instrument), checkRate("rate", q.Rate))
+}
+
+// Instrument is the contract that a rate is quoted on. The zero Instrument is not set. In JSON it is "deposit",
+// "swap" or "ois".
+type Instrument int
+
+const (
+	// Deposit pays simple interest at maturity, ACT/360.
+	Deposit Instrument = iota + 1
+	// Swap exchanges a fixed rate for a term rate such as Libor, on the conventions of its currency.
+	Swap
+	// OIS exchanges a fixed rate, paid yearly on ACT/360, for a compounded overnight rate such as SOFR or €STR.
+	OIS
+)
+
+var instruments = enum[Instrument]{"instrument", Deposit, []string{"deposit", "swap", "ois"}}
+
+func (i Instrument) String() string { return instruments.name(i) }
+
+// MarshalText writes the instrument's name.
+func (i Instrument) MarshalText() ([]byte, error) { return instruments.marshal(i) }
+
+// UnmarshalText reads "deposit", "swap" or "ois".
+func (i *Instrument) UnmarshalText(text []byte) error { return instruments.unmarshal(i, text) }
+
+// enum names the values of a type, counting from first.
+type enum[E ~int] struct {
+	field string
+	first E
+	names []string
+}
+
+func (e enum[E]) validate(value E) error {
+	if value < e.first || int(value-e.first) >= len(e.names) {
+		return check.Invalid(e.field, "%d is not one of %q", int(value), e.names)
+	}
+	return nil
+}
+
+func (e enum[E]) name(value E) string {
+	if e.validate(value) != nil {
+		return fmt.Sprintf("%s(%d)", e.field, int(value))
+	}
+	return e.names[value-e.first]
+}
+
+func (e enum[E]) marshal(value E) ([]byte, error) { return []byte(e.name(value)), e.validate(value) }
+
+func (e enum[E]) unmarshal(value *E, text []byte) error {
+	i := slices.Index(e.names, string(text))
+	if i < 0 {
+		return check.Invalid(e.field, "%q is not one of %q", text, e.names)
+	}
+	*value = e.first + E(i)
+	return nil
+}
