@@ -38,7 +38,7 @@ func StandardMaturity(trade Date, tenor Tenor) (Date, error) {
 		return Date{}, check.Invalid("tenor", "%v is not a whole number of quarters", tenor)
 	}
 	anchor := previousRoll(trade)
-	if _, month, _ := anchor.Civil(); month == time.March || month == time.September {
+	if month := time.Month(anchor.monthIndex()%12 + 1); month == time.March || month == time.September {
 		anchor = anchor.AddMonths(3)
 	}
 	maturity := anchor.Add(tenor)
@@ -48,10 +48,12 @@ func StandardMaturity(trade Date, tenor Tenor) (Date, error) {
 	return maturity, nil
 }
 
+const rollDay = 20
+
 // previousRoll returns the latest 20 March, June, September or December on or before d.
 func previousRoll(d Date) Date {
-	_, month, day := d.Civil()
-	roll := d.AddDays(20 - day).AddMonths(-int(month) % 3)
+	month := d.monthIndex()
+	roll := Date{int32(monthStart(month) + rollDay - 1)}.AddMonths(-(month + 1) % 3)
 	if roll.After(d) {
 		return roll.AddMonths(-3)
 	}
@@ -79,15 +81,19 @@ func NewCDSSchedule(trade, maturity Date) (CDSSchedule, error) {
 		roll = roll.AddMonths(-3)
 	}
 	s := CDSSchedule{Trade: trade, StepIn: trade.AddDays(1), CashSettle: trade.addBusinessDays(3), Maturity: maturity}
-	if err := check.First(checkDate("first accrual date", roll), checkDate("cash settlement date", s.CashSettle)); err != nil {
+	if err := check.First(
+		checkDate("first accrual date", roll),
+		checkDate("cash settlement date", s.CashSettle),
+		checkDate("last payment date", maturity.following()),
+	); err != nil {
 		return CDSSchedule{}, err
 	}
 	s.Periods = make([]CDSPeriod, 0, maturity.DaysSince(roll)/90+1)
-	for start := roll.following(); start != maturity; {
-		roll = roll.AddMonths(3)
-		end := roll.following()
+	for start, month := roll.following(), roll.monthIndex(); start != maturity; {
+		month += 3
+		end := Date{int32(monthStart(month) + rollDay - 1)}.following()
 		period := CDSPeriod{Start: start, End: end, Pay: end, Days: end.DaysSince(start)}
-		if end.IsZero() || !end.Before(maturity) {
+		if !end.Before(maturity) {
 			period = CDSPeriod{Start: start, End: maturity, Pay: maturity.following(), Days: maturity.DaysSince(start) + 1}
 		}
 		s.Periods = append(s.Periods, period)

@@ -95,9 +95,32 @@ func (d Date) AddMonths(months int) Date {
 	if d.IsZero() || months < -span || months > span {
 		return Date{}
 	}
-	year, month, day := d.Civil()
-	end := time.Date(year, month+time.Month(months)+1, 0, 0, 0, 0, 0, time.UTC)
-	return DateOf(end).AddDays(min(day-end.Day(), 0))
+	from := d.monthIndex()
+	to := from + months
+	if to < 12*firstYear || to >= 12*(lastYear+1) {
+		return Date{}
+	}
+	return Date{int32(min(monthStart(to)+int(d.serial)-monthStart(from), monthStart(to+1)-1))}
+}
+
+// Month arithmetic is done here on integers: through package time it took most of a hazard bootstrap.
+
+// monthStart returns the serial of the first day of the month with index 12·year + month − 1. Counting years from
+// March puts the leap day last, and the other months then repeat their lengths every five, or 153 days.
+func monthStart(index int) int {
+	const origin = 693900 // the count below on 1899-12-31
+	year, month := uint(index-2)/12, uint(index-2)%12
+	return int(365*year+year/4-year/100+year/400+(153*month+2)/5) - origin
+}
+
+// monthIndex returns the index, as monthStart takes it, of the month that holds d.
+func (d Date) monthIndex() int {
+	// An estimate from the mean month, made late enough to be this month or the next.
+	index := 12*firstYear + (int(d.serial)+3)*4800/lastSerial
+	if monthStart(index) > int(d.serial) {
+		index--
+	}
+	return index
 }
 
 // Add returns the date one tenor later, not adjusted for weekends.

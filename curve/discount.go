@@ -12,6 +12,7 @@ import (
 type Discount struct {
 	forwards piecewise
 	factors  []float64 // at forwards.times, as given, so that JSON round-trips to the last bit
+	spline   *spline   // if set, it takes the place of the flat forwards
 }
 
 // The range of a rate given as a number: wide enough for hyperinflation, and narrow enough that discount factors
@@ -52,7 +53,7 @@ func NewDiscount(times, factors []float64) (Discount, error) {
 		}
 		start, before = t, factors[i]
 	}
-	return Discount{newPiecewise(slices.Clone(times), forwards), slices.Clone(factors)}, nil
+	return Discount{forwards: newPiecewise(slices.Clone(times), forwards), factors: slices.Clone(factors)}, nil
 }
 
 // Validate refuses the zero Discount.
@@ -64,20 +65,42 @@ func (d Discount) Validate() error {
 }
 
 // Factor returns today's value of 1 paid at t.
-func (d Discount) Factor(t float64) float64 { return math.Exp(-d.forwards.integral(t)) }
+func (d Discount) Factor(t float64) float64 { return math.Exp(-d.integral(t)) }
+
+// integral returns the integral of the forward rate from 0 to t.
+func (d Discount) integral(t float64) float64 {
+	if d.spline != nil {
+		return d.spline.integral(t)
+	}
+	return d.forwards.integral(t)
+}
 
 // ZeroRate returns the continuously compounded rate from 0 to t.
 func (d Discount) ZeroRate(t float64) float64 {
 	if t <= 0 || math.IsInf(t, 1) {
-		return d.forwards.rate(t)
+		return d.ForwardRate(t)
 	}
-	return d.forwards.integral(t) / t
+	return d.integral(t) / t
 }
 
 // ForwardRate returns the instantaneous forward rate just before t.
-func (d Discount) ForwardRate(t float64) float64 { return d.forwards.rate(t) }
+func (d Discount) ForwardRate(t float64) float64 {
+	if d.spline != nil {
+		return d.spline.rate(t)
+	}
+	return d.forwards.rate(t)
+}
 
-// Times returns a copy of the times between which the forward rate is flat. It is empty for a flat curve.
+// Interpolation says how the curve runs between its nodes. A flat curve is [LogLinear].
+func (d Discount) Interpolation() Interpolation {
+	if d.spline != nil {
+		return CubicSpline
+	}
+	return LogLinear
+}
+
+// Times returns a copy of the node times, between which a [LogLinear] curve's forward rate is flat. It is empty
+// for a flat curve.
 func (d Discount) Times() []float64 { return slices.Clone(d.forwards.times) }
 
 // Shift returns the curve with shift added to every continuously compounded rate.
@@ -92,18 +115,20 @@ func (d Discount) Shift(shift float64) (Discount, error) {
 	for i, t := range d.forwards.times {
 		factors[i] = d.factors[i] * math.Exp(-shift*t)
 	}
-	return NewDiscount(d.forwards.times, factors)
+	return d.Interpolation().through(d.forwards.times, factors)
 }
 
 type discountJSON struct {
-	Rate    *float64  `json:"rate,omitempty"`
-	Times   []float64 `json:"times,omitempty"`
-	Factors []float64 `json:"factors,omitempty"`
+	Rate          *float64      `json:"rate,omitempty"`
+	Times         []float64     `json:"times,omitempty"`
+	Factors       []float64     `json:"factors,omitempty"`
+	Interpolation Interpolation `json:"interpolation,omitempty"`
 }
 
-// MarshalJSON writes {"rate": r} for a flat curve, and {"times": […], "factors": […]} for any other.
+// MarshalJSON writes {"rate": r} for a flat curve, and {"times": […], "factors": […]} for any other, with
+// "interpolation": "cubic_spline" for a spline.
 func (d Discount) MarshalJSON() ([]byte, error) {
-	stored := discountJSON{Times: d.forwards.times, Factors: d.factors}
+	stored := discountJSON{Times: d.forwards.times, Factors: d.factors, Interpolation: d.Interpolation()}
 	if d.factors == nil && len(d.forwards.rates) == 1 {
 		stored.Rate = &d.forwards.rates[0]
 	}
@@ -120,7 +145,7 @@ func (d *Discount) UnmarshalJSON(text []byte) error {
 	case hasNodes && stored.Rate != nil:
 		err = check.Invalid("discount curve", "has both a flat rate and nodes")
 	case hasNodes:
-		*d, err = NewDiscount(stored.Times, stored.Factors)
+		*d, err = stored.Interpolation.through(stored.Times, stored.Factors)
 	case stored.Rate != nil:
 		*d, err = FlatDiscount(*stored.Rate)
 	default:

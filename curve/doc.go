@@ -1,4 +1,5 @@
-// Package curve holds dates, payment schedules, discount curves and survival curves.
+// Package curve holds dates, payment schedules, discount curves and survival curves. [Bootstrap] builds a
+// discount curve from deposit, swap and OIS rates.
 //
 // A curve's time is years from its valuation date, at 365 days a year. Dates stop at the schedule:
 // [CDSSchedule.Years] turns them into the times that models see.
