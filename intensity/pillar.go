@@ -1,0 +1,139 @@
+package intensity
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/solve"
+)
+
+// pillar is a quote with its contract. It fixes one piece of a curve, which ends where the contract does.
+type pillar struct {
+	contract
+	quote Quote
+}
+
+// market lays out one day's standard contracts, each once however many names quote it.
+type market struct {
+	trade     curve.Date
+	discount  curve.Discount
+	forwards  steps
+	horizon   float64 // how far forwards holds
+	contracts map[curve.Date]contract
+}
+
+const (
+	maxQuotes = 1000
+	maxNames  = 100_000
+)
+
+func newMarket(trade curve.Date, discount curve.Discount) (market, error) {
+	if trade.IsZero() {
+		return market{}, check.Invalid("trade date", "is not set")
+	}
+	return market{trade: trade, discount: discount}, discount.Validate()
+}
+
+func (m *market) contract(maturity curve.Date) (contract, error) {
+	if c, ok := m.contracts[maturity]; ok {
+		return c, nil
+	}
+	dates, err := curve.NewCDSSchedule(m.trade, maturity)
+	if err != nil {
+		return contract{}, err
+	}
+	if needed := horizon(dates); needed > m.horizon {
+		m.forwards, m.horizon = forwardSteps(m.discount, needed), needed
+		if m.discount.Interpolation() == curve.LogLinear {
+			m.horizon = forever
+		}
+	}
+	c := standardContract(dates, m.discount, m.forwards)
+	if m.contracts != nil && len(m.contracts) < maxQuotes {
+		m.contracts[maturity] = c
+	}
+	return c, nil
+}
+
+// pillars checks the quotes and returns them by rising maturity, each with its Maturity set.
+func (m *market) pillars(quotes []Quote) ([]pillar, error) {
+	if err := check.First(check.NotEmpty("quotes", len(quotes)), check.Size("quotes", len(quotes), maxQuotes)); err != nil {
+		return nil, err
+	}
+	pillars := make([]pillar, len(quotes))
+	for i, quote := range quotes {
+		var err error
+		if pillars[i], err = m.pillar(quote); err != nil {
+			return nil, fmt.Errorf("%s quote: %w", quote.label(), err)
+		}
+	}
+	slices.SortStableFunc(pillars, func(a, b pillar) int { return a.quote.Maturity.Compare(b.quote.Maturity) })
+	for i := 1; i < len(pillars); i++ {
+		if a, b := &pillars[i-1], &pillars[i]; a.end() >= b.end() {
+			return nil, check.Invalid("quotes", "%s and %s repeat the maturity %v", a.quote.label(), b.quote.label(), b.quote.Maturity)
+		}
+	}
+	return pillars, nil
+}
+
+func (m *market) pillar(quote Quote) (pillar, error) {
+	err := quote.Validate()
+	if err == nil && quote.Maturity.IsZero() {
+		quote.Maturity, err = curve.StandardMaturity(m.trade, quote.Tenor)
+	}
+	if err != nil {
+		return pillar{}, err
+	}
+	c, err := m.contract(quote.Maturity)
+	return pillar{c, quote}, err
+}
+
+// maxHazard is where the search for a hazard rate stops: default is then expected within a millisecond.
+const maxHazard = 1e11
+
+// hazardAfter returns the constant hazard rate, from where a walk stands, that reprices the quote.
+func (p *pillar) hazardAfter(known walk, recovery float64) (float64, error) {
+	// The rate whose expected loss pays for the quote, if there were no discounting, is a close first guess.
+	loss := p.quote.Running*p.end() + p.quote.Upfront - (1-recovery)*known.defaults
+	guess := loss / ((1 - recovery) * (p.end() - known.t))
+	return p.quote.match(func(rate float64) Legs { return p.legs(p.advance(known, forever, rate), recovery) }, guess, maxHazard)
+}
+
+// match returns the x from 0 to limit at which legs, whose protection grows with x, reprice the quote.
+func (q Quote) match(legs func(x float64) Legs, guess, limit float64) (float64, error) {
+	miss := func(x float64) float64 { return legs(x).Upfront(q.Running) - q.Upfront }
+	lo := solve.Point{F: miss(0)}
+	// A quote that was made on a piece of zero hazard comes back with rounding of either sign.
+	if math.Abs(lo.F) <= 1e-14*(q.Running+math.Abs(q.Upfront)) {
+		return 0, nil
+	}
+	for x := min(max(1.25*guess, 1e-4), limit); lo.F < 0 && lo.X < limit; x = min(4*x, limit) {
+		hi := solve.Point{X: x, F: miss(x)}
+		if hi.F >= 0 {
+			return solve.Root(solve.Plain(miss), lo, hi, 1e-14*min(x, max(guess, 0)+1e-6))
+		}
+		lo = hi
+	}
+	return 0, q.unattainable(legs(0), legs(limit))
+}
+
+// unattainable reports the quote beside the range that the least and the most risky legs give.
+func (q Quote) unattainable(least, most Legs) error {
+	what := "spread"
+	err := portcredit.UnattainableError{Value: q.Running, Min: least.ParSpread(), Max: most.ParSpread()}
+	if q.Upfront != 0 || least.Annuity <= 0 || most.Annuity <= 0 {
+		what = "upfront"
+		err = portcredit.UnattainableError{Value: q.Upfront, Min: least.Upfront(q.Running), Max: most.Upfront(q.Running)}
+	}
+	if err.Quote = what; !q.Maturity.IsZero() {
+		err.Quote = q.label() + " " + what
+	}
+	if !check.IsFinite(err.Min) || !check.IsFinite(err.Max) {
+		return check.Invalid(err.Quote, "cannot be matched, as the legs overflow on this discount curve")
+	}
+	return err
+}
