@@ -13,8 +13,9 @@ import (
 // strike between the given points and flat outside them. That is market practice, but it is not a loss
 // distribution and can hold arbitrage: see [FindArbitrage].
 type BaseCurve struct {
-	family Family
-	points []BaseCorrelation
+	family  Family
+	points  []BaseCorrelation
+	strikes []float64 // of the points
 }
 
 // NewBaseCurve returns the curve through points in any order, such as those of a [BaseCalibration].
@@ -26,7 +27,11 @@ func NewBaseCurve(family Family, points []BaseCorrelation) (BaseCurve, error) {
 	if err != nil {
 		return BaseCurve{}, err
 	}
-	return BaseCurve{family, points}, nil
+	strikes := make([]float64, len(points))
+	for i, p := range points {
+		strikes[i] = p.Strike
+	}
+	return BaseCurve{family, points, strikes}, nil
 }
 
 func sortedPoints(points []BaseCorrelation) ([]BaseCorrelation, error) {
@@ -51,65 +56,93 @@ func (c BaseCurve) Correlation(strike float64) (float64, error) {
 	if err := check.First(check.NotEmpty("base correlations", len(c.points)), check.Fraction("strike", strike)); err != nil {
 		return 0, err
 	}
-	i, found := slices.BinarySearchFunc(c.points, strike, func(p BaseCorrelation, k float64) int { return cmp.Compare(p.Strike, k) })
-	if found || i == 0 || i == len(c.points) {
-		return c.points[min(i, len(c.points)-1)].Correlation, nil
-	}
-	below, above := c.points[i-1], c.points[i]
-	share := (strike - below.Strike) / (above.Strike - below.Strike)
-	return below.Correlation + share*(above.Correlation-below.Correlation), nil
+	return c.correlation(strike), nil
+}
+
+func (c BaseCurve) correlation(strike float64) float64 {
+	below, above, share := locate(c.strikes, strike)
+	return lerp(c.points[below].Correlation, c.points[above].Correlation, share)
 }
 
 // BaseLoss implements [Model].
 func (c BaseCurve) BaseLoss(times, strikes []float64) (*mat.Dense, error) {
-	return c.family.byStrike(baseLoss, times, strikes, c.Correlation)
+	return c.family.byCorrelation(baseLoss, times, strikes, func(_, k float64) float64 { return c.correlation(k) })
 }
 
 // BaseRecovery implements [RecoveryModel]. Recoveries beyond k amortise the base tranche [0, 1 − k], so they
 // take its correlation.
 func (c BaseCurve) BaseRecovery(times, strikes []float64) (*mat.Dense, error) {
-	return c.family.byStrike(baseRecovery, times, strikes, func(k float64) (float64, error) { return c.Correlation(1 - k) })
+	return c.family.byCorrelation(baseRecovery, times, strikes, func(_, k float64) float64 { return c.correlation(1 - k) })
 }
 
-// byStrike evaluates each strike on the model of its own correlation, with one call for strikes that share one.
-func (f Family) byStrike(
+// block is the rows and columns of a grid that hold its cells of one correlation.
+type block struct {
+	correlation   float64
+	rows, columns []int // rising
+}
+
+// byCorrelation evaluates each time and strike on the model of its own correlation, with one call for all that
+// share one.
+func (f Family) byCorrelation(
 	evaluate func(model Model, times, strikes []float64) (*mat.Dense, error),
 	times, strikes []float64,
-	correlationAt func(strike float64) (float64, error),
+	correlationAt func(t, strike float64) float64,
 ) (*mat.Dense, error) {
+	if f == nil {
+		return nil, check.Invalid("base correlations", "are not set")
+	}
 	if err := check.Grid(times, strikes); err != nil {
 		return nil, err
 	}
-	var correlations []float64
-	columnsOf := map[float64][]int{}
-	for j, k := range strikes {
-		correlation, err := correlationAt(k)
-		if err != nil {
-			return nil, err
-		}
-		if columnsOf[correlation] == nil {
-			correlations = append(correlations, correlation)
-		}
-		columnsOf[correlation] = append(columnsOf[correlation], j)
-	}
+	correlations := mat.NewDense(len(times), len(strikes), nil)
+	correlations.Apply(func(i, j int, _ float64) float64 { return correlationAt(times[i], strikes[j]) }, correlations)
 	grid := mat.NewDense(len(times), len(strikes), nil)
-	for _, correlation := range correlations {
-		model, err := f.at(correlation)
+	for _, b := range blocks(correlations) {
+		model, err := f.at(b.correlation)
 		if err != nil {
 			return nil, err
 		}
-		columns := columnsOf[correlation]
-		shared := make([]float64, len(columns))
-		for i, j := range columns {
-			shared[i] = strikes[j]
-		}
-		part, err := evaluate(model, times, shared)
+		part, err := evaluate(model, pick(times, b.rows), pick(strikes, b.columns))
 		if err != nil {
 			return nil, err
 		}
-		for i, j := range columns {
-			grid.SetCol(j, mat.Col(nil, i, part))
+		for row, i := range b.rows {
+			for column, j := range b.columns {
+				if correlations.At(i, j) == b.correlation {
+					grid.Set(i, j, part.At(row, column))
+				}
+			}
 		}
 	}
 	return grid, nil
+}
+
+func blocks(correlations *mat.Dense) []*block {
+	var ordered []*block
+	known := map[float64]*block{}
+	insert := func(set []int, i int) []int {
+		if at, found := slices.BinarySearch(set, i); !found {
+			return slices.Insert(set, at, i)
+		}
+		return set
+	}
+	for i := range correlations.RawMatrix().Rows {
+		for j, correlation := range correlations.RawRowView(i) {
+			b := known[correlation]
+			if b == nil {
+				b = &block{correlation: correlation}
+				known[correlation], ordered = b, append(ordered, b)
+			}
+			b.rows, b.columns = insert(b.rows, i), insert(b.columns, j)
+		}
+	}
+	return ordered
+}
+
+func pick(values []float64, indices []int) []float64 {
+	picked := make([]float64, len(indices))
+	for i, index := range indices {
+		picked[i] = values[index]
+	}
+	return picked
 }

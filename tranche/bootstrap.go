@@ -62,7 +62,22 @@ func BootstrapBase(family Family, terms Terms, quotes []Quote) (BaseCalibration,
 	if err != nil {
 		return BaseCalibration{}, err
 	}
-	if quotes, err = stack(quotes); err != nil {
+	return bootstrap(weights, quotes, func(strike, correlation float64) (base, error) {
+		model, err := family.at(correlation)
+		if err != nil {
+			return base{}, err
+		}
+		bases, err := weights.bases(model, []float64{strike})
+		if err != nil {
+			return base{}, err
+		}
+		return bases[0], nil
+	})
+}
+
+func bootstrap(weights Weights, quotes []Quote, baseAt func(strike, correlation float64) (base, error)) (BaseCalibration, error) {
+	quotes, err := stack(quotes)
+	if err != nil {
 		return BaseCalibration{}, err
 	}
 	var result BaseCalibration
@@ -70,16 +85,12 @@ func BootstrapBase(family Family, terms Terms, quotes []Quote) (BaseCalibration,
 	for _, q := range quotes {
 		tried := map[float64]base{}
 		search := impliedSearch{quote: q, legsAt: func(correlation float64) (Legs, error) {
-			model, err := family.at(correlation)
+			upper, err := baseAt(q.Detach, correlation)
 			if err != nil {
 				return Legs{}, err
 			}
-			upper, err := weights.bases(model, []float64{q.Detach})
-			if err != nil {
-				return Legs{}, err
-			}
-			tried[correlation] = upper[0]
-			return weights.between(lower, upper[0]), nil
+			tried[correlation] = upper
+			return weights.between(lower, upper), nil
 		}}
 		correlation := nextGuess(result.Correlations, q.Detach)
 		if q.Detach == 1 {

@@ -1,6 +1,7 @@
 package tranche
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -85,6 +86,6 @@ func (s *impliedSearch) scan() ([]solve.Point, error) {
 			points = append(points, solve.Point{X: turn.X, F: side * turn.F})
 		}
 	}
-	slices.SortFunc(points, func(a, b solve.Point) int { return int(math.Copysign(1, a.X-b.X)) })
+	slices.SortFunc(points, func(a, b solve.Point) int { return cmp.Compare(a.X, b.X) })
 	return points, nil
 }

@@ -1,6 +1,7 @@
 package tranche
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -18,12 +19,19 @@ type Legs struct {
 
 // ParSpread returns the running spread that needs no upfront. It is 0 for a tranche with no protection value,
 // and infinite for one with protection but no annuity, which is certain to be lost before its first coupon.
+// It is never NaN for finite legs. JSON has no infinity, so store the Legs, not the spread.
 func (l Legs) ParSpread() float64 { return l.Running(0) }
 
 // Upfront returns the upfront that goes with a running spread.
-func (l Legs) Upfront(running float64) float64 { return l.Protection - running*l.Annuity }
+func (l Legs) Upfront(running float64) float64 {
+	if l.Annuity == 0 {
+		return l.Protection // even at the infinite par spread
+	}
+	return l.Protection - running*l.Annuity
+}
 
-// Running returns the running spread that goes with an upfront.
+// Running returns the running spread that goes with an upfront. With no annuity it is 0 if the upfront pays for
+// the protection exactly, and otherwise infinite.
 func (l Legs) Running(upfront float64) float64 {
 	if l.Protection == upfront {
 		return 0
@@ -33,7 +41,11 @@ func (l Legs) Running(upfront float64) float64 {
 
 // Convert returns the quote with another running spread and the upfront that keeps its value on these legs.
 func (l Legs) Convert(q Quote, running float64) Quote {
-	return Quote{q.Tranche, running, q.Upfront + (q.Running-running)*l.Annuity}
+	if l.Annuity != 0 {
+		q.Upfront += (q.Running - running) * l.Annuity
+	}
+	q.Running = running
+	return q
 }
 
 // Price returns the legs of each tranche. It asks the model once, for all dates and strikes, so tranches priced
@@ -120,9 +132,14 @@ func (w Weights) bases(model Model, strikes []float64) ([]base, error) {
 // between returns the legs of the upper base tranche less the lower.
 func (w Weights) between(lower, upper base) Legs {
 	width := upper.strike - lower.strike
+	annuity := w.RiskFreeAnnuity - (upper.lostAnnuity-lower.lostAnnuity)/width
+	// For a tranche that is certain to be lost this is rounding error, whose sign would be that of a huge spread.
+	if math.Abs(annuity) < 0x1p-46*math.Abs(upper.lostAnnuity)/width {
+		annuity = 0
+	}
 	return Legs{
 		Protection:   (upper.protection - lower.protection) / width,
-		Annuity:      w.RiskFreeAnnuity - (upper.lostAnnuity-lower.lostAnnuity)/width,
+		Annuity:      annuity,
 		ExpectedLoss: (upper.expectedLoss - lower.expectedLoss) / width,
 	}
 }

@@ -1,9 +1,6 @@
 package tranche
 
 import (
-	"fmt"
-	"slices"
-
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/internal/check"
 )
@@ -21,34 +18,15 @@ const (
 	PeriodEnd
 )
 
-var conventionNames = []string{Midpoint: "midpoint", PeriodEnd: "period_end"}
+var conventions = enum[Convention]{"convention", []string{Midpoint: "midpoint", PeriodEnd: "period_end"}}
 
-func (c Convention) String() string {
-	if c.validate() != nil {
-		return fmt.Sprintf("Convention(%d)", int(c))
-	}
-	return conventionNames[c]
-}
-
-func (c Convention) validate() error {
-	if c != Midpoint && c != PeriodEnd {
-		return check.Invalid("convention", "%d is neither Midpoint nor PeriodEnd", int(c))
-	}
-	return nil
-}
+func (c Convention) String() string { return conventions.name(c) }
 
 // MarshalText writes the convention's name.
-func (c Convention) MarshalText() ([]byte, error) { return []byte(c.String()), c.validate() }
+func (c Convention) MarshalText() ([]byte, error) { return conventions.marshal(c) }
 
 // UnmarshalText reads "midpoint" or "period_end".
-func (c *Convention) UnmarshalText(text []byte) error {
-	i := slices.Index(conventionNames, string(text))
-	if i < 0 {
-		return check.Invalid("convention", "%q is not one of %q", text, conventionNames)
-	}
-	*c = Convention(i)
-	return nil
-}
+func (c *Convention) UnmarshalText(text []byte) error { return conventions.unmarshal(c, text) }
 
 // Terms is all that turns expected losses into prices.
 type Terms struct {
@@ -62,7 +40,7 @@ type Terms struct {
 func QuarterlyTerms(maturity, rate float64, convention Convention) (Terms, error) {
 	schedule, scheduleErr := curve.Quarterly(maturity)
 	discount, discountErr := curve.FlatDiscount(rate)
-	if err := check.First(scheduleErr, discountErr, convention.validate()); err != nil {
+	if err := check.First(scheduleErr, discountErr, conventions.validate(convention)); err != nil {
 		return Terms{}, err
 	}
 	return Terms{schedule, discount, convention}, nil
@@ -76,6 +54,12 @@ func StandardTerms(trade, maturity curve.Date, discount curve.Discount) (Terms, 
 		return Terms{}, err
 	}
 	terms := Terms{Schedule: dates.Years(), Discount: discount}
+	if len(terms.Schedule.Periods) == 0 {
+		// On the eve of maturity the last coupon is no longer the buyer's, but a day of protection is left.
+		const noAccrual = 1e-300 // a schedule refuses 0
+		end := maturity.YearsSince(trade)
+		terms.Schedule.Periods, terms.Schedule.Accrued = []curve.Period{{End: end, Pay: end, Accrual: noAccrual}}, 0
+	}
 	if err := terms.Validate(); err != nil {
 		return Terms{}, err
 	}
@@ -84,7 +68,7 @@ func StandardTerms(trade, maturity curve.Date, discount curve.Discount) (Terms, 
 
 // Validate checks the schedule, the curve and the convention.
 func (t Terms) Validate() error {
-	return check.First(t.Schedule.Validate(), t.Discount.Validate(), t.Convention.validate())
+	return check.First(t.Schedule.Validate(), t.Discount.Validate(), conventions.validate(t.Convention))
 }
 
 // Weights is the legs as linear functions of a tranche's expected loss EL and amortisation AM at each of Times,
