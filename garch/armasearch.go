@@ -1,0 +1,250 @@
+package garch
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/mle"
+	"github.com/portcredit/portcredit/internal/parallel"
+)
+
+// Tolerances on the log likelihood: to rank the starts, and to finish the winner.
+var (
+	rough = 1e-3
+	fine  = 1e-8
+)
+
+// lattice fits orders from the smallest up, so that each can start from those nested in it.
+type lattice struct {
+	sample
+	options ARMAOptions
+	best    map[Order]peak // written only between rounds of parallel work
+	scratch sync.Pool
+}
+
+// peak is a local maximum, in the sample's units.
+type peak struct {
+	mle.Fit
+	variance float64
+}
+
+var noPeak = peak{Fit: mle.Fit{LogLikelihood: math.Inf(-1)}}
+
+func higher(a, b peak) peak {
+	if b.LogLikelihood > a.LogLikelihood {
+		return b
+	}
+	return a
+}
+
+// searchOrders fits every order nested in largest, without and with a mean.
+func searchOrders(ctx context.Context, series []float64, largest Order, options ARMAOptions) (*lattice, error) {
+	err := check.First(
+		parallel.Check(ctx, options.Work), largest.validate(), checkCount("restarts", options.Restarts, 0, maxRestarts))
+	if err != nil {
+		return nil, err
+	}
+	s, err := standardize(series, largest.size()+3)
+	if err != nil {
+		return nil, err
+	}
+	l := &lattice{sample: s, options: options, best: map[Order]peak{}}
+	for size := range largest.P + largest.Q + 1 {
+		var orders []Order
+		for p := min(size, largest.P); p >= max(0, size-largest.Q); p-- {
+			orders = append(orders, Order{p, size - p, false})
+		}
+		if err := l.round(ctx, orders); err != nil {
+			return nil, err
+		}
+		if options.Work.Progress != nil {
+			options.Work.Progress(len(l.best), 2*(largest.P+1)*(largest.Q+1))
+		}
+	}
+	return l, nil
+}
+
+// round fits orders of one size, which do not depend on each other.
+func (l *lattice) round(ctx context.Context, orders []Order) error {
+	type attempt struct {
+		order Order
+		start []float64
+		found peak
+	}
+	var attempts []attempt
+	for _, order := range orders {
+		for _, explored := range l.explored(order) {
+			for _, start := range l.starts(explored) {
+				attempts = append(attempts, attempt{order: explored, start: start})
+			}
+		}
+	}
+	work := portcredit.Work{Workers: l.options.Work.Workers}
+	err := parallel.For(ctx, work, len(attempts), func(ctx context.Context, i int) error {
+		attempts[i].found = l.climb(ctx, attempts[i].order, attempts[i].start, nil, rough)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	leaders := map[Order]peak{}
+	for _, a := range attempts {
+		if leader, ok := leaders[a.order]; !ok || a.found.LogLikelihood > leader.LogLikelihood {
+			leaders[a.order] = a.found
+		}
+	}
+
+	pairs := make([][2]peak, len(orders))
+	err = parallel.For(ctx, work, len(orders), func(ctx context.Context, i int) error {
+		pairs[i][0], pairs[i][1] = l.finish(ctx, orders[i], leaders)
+		return ctx.Err()
+	})
+	if err != nil {
+		return err
+	}
+	for i, order := range orders {
+		if pairs[i][0].X == nil || pairs[i][1].X == nil {
+			return fmt.Errorf("%w: the ARMA(%d,%d) likelihood of this series is not finite",
+				portcredit.ErrNoConvergence, order.P, order.Q)
+		}
+		l.best[order], l.best[order.withMean()] = pairs[i][0], pairs[i][1]
+	}
+	return nil
+}
+
+func (o Order) withMean() Order { return Order{o.P, o.Q, true} }
+
+// parents returns the orders with one lag fewer.
+func (o Order) parents() []Order {
+	var parents []Order
+	if o.P > 0 {
+		parents = append(parents, Order{o.P - 1, o.Q, o.WithMean})
+	}
+	if o.Q > 0 {
+		parents = append(parents, Order{o.P, o.Q - 1, o.WithMean})
+	}
+	return parents
+}
+
+// explored returns the variants of an order without a mean that get starts of their own. Where the mean has made
+// little difference to the parents, the two variants have the same maxima, and one search serves both.
+func (l *lattice) explored(order Order) []Order {
+	for _, parent := range order.parents() {
+		if l.options.Restarts > 0 || l.best[parent.withMean()].LogLikelihood > l.best[parent].LogLikelihood+2 {
+			return []Order{order, order.withMean()}
+		}
+	}
+	return []Order{order.withMean()}
+}
+
+// finish refines the leading maxima of an order without and with a mean, each also tried as a start for the other.
+func (l *lattice) finish(ctx context.Context, order Order, leaders map[Order]peak) (without, with peak) {
+	refine := func(order Order, p peak) peak {
+		if p.X == nil {
+			return noPeak
+		}
+		return l.climb(ctx, order, p.X, p.Information, fine)
+	}
+	with = l.notBelow(ctx, order.withMean(), refine(order.withMean(), leaders[order.withMean()]), order.withMean().parents())
+
+	without = refine(order, leaders[order])
+	if k := order.size(); with.X != nil {
+		information := make([]float64, 0, k*k)
+		for row := range k {
+			information = append(information, with.Information[row*(k+1):][:k]...)
+		}
+		if math.Abs(with.X[k]-l.zero())*math.Sqrt(with.Information[(k+1)*(k+1)-1]) > 2 {
+			information = nil // dropping a mean of several standard errors changes the curvature
+		}
+		without = higher(without, l.climb(ctx, order, with.X[:k], information, fine))
+	}
+	without = l.notBelow(ctx, order, without, order.parents())
+	if without.LogLikelihood > with.LogLikelihood {
+		with = higher(with, l.climb(ctx, order.withMean(), append(slices.Clone(without.X), l.zero()), nil, fine))
+	}
+	return without, with
+}
+
+// notBelow climbs again from any nested model that is higher than what was found.
+func (l *lattice) notBelow(ctx context.Context, order Order, found peak, nested []Order) peak {
+	for _, parent := range nested {
+		if l.best[parent].LogLikelihood > found.LogLikelihood {
+			found = higher(found, l.climb(ctx, order, order.join(l.coefficients(parent)), nil, fine))
+		}
+	}
+	return found
+}
+
+func (l *lattice) coefficients(order Order) (ar, ma []float64, mean float64) {
+	return order.split(l.best[order].X, l.zero())
+}
+
+func (l *lattice) borrow(order Order) *armaLikelihood {
+	likelihood, ok := l.scratch.Get().(*armaLikelihood)
+	if !ok {
+		likelihood = newARMALikelihood(l.sample)
+	}
+	likelihood.order = order
+	return likelihood
+}
+
+func (l *armaLikelihood) problem(ctx context.Context) mle.Problem {
+	return mle.Problem{LogLikelihood: func(gradient, x []float64) float64 {
+		if ctx.Err() != nil {
+			return math.NaN()
+		}
+		evals++
+		return l.evaluate(gradient, x)
+	}}
+}
+
+var evals int
+
+// climb returns the invertible maximum above start, or noPeak. information may be nil.
+func (l *lattice) climb(ctx context.Context, order Order, start, information []float64, tolerance float64) peak {
+	likelihood := l.borrow(order)
+	defer l.scratch.Put(likelihood)
+	problem := likelihood.problem(ctx)
+	problem.Tolerance = tolerance
+	problem.Stop = func(x []float64, _ float64) bool { // heading for the mirror image of a maximum
+		_, ma, _ := order.split(x, 0)
+		return !within(ma, movingAverage, likelihood.overshoot(2))
+	}
+	gradient, fit := make([]float64, len(start)), mle.Fit{X: start}
+	for range 4 {
+		if information == nil {
+			if !check.IsFinite(problem.LogLikelihood(gradient, fit.X)) {
+				return noPeak
+			}
+			information = likelihood.guess(fit.X)
+		}
+		var err error
+		problem.Guess, information = information, nil
+		if fit, err = mle.Maximize(problem, fit.X); err != nil {
+			return noPeak
+		}
+		_, ma, _ := order.split(fit.X, 0)
+		if makeInvertible(ma); fit.Converged {
+			break
+		}
+	}
+	if fit.LogLikelihood = problem.LogLikelihood(gradient, fit.X); !check.IsFinite(fit.LogLikelihood) {
+		return noPeak
+	}
+	return peak{fit, likelihood.squares / float64(len(l.values))}
+}
+
+// makeInvertible reflects the inverse roots that are outside the unit circle, and nudges inside those that are on it.
+func makeInvertible(ma []float64) {
+	if !within(ma, movingAverage, 1) {
+		reflect(ma)
+	}
+	for nudge := 1e-9; !within(ma, movingAverage, 1) || !within(ma, movingAverage, invertibleRadius); nudge *= 2 {
+		scaleRoots(ma, 1-min(nudge, 0.5))
+	}
+}
