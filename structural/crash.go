@@ -1,0 +1,82 @@
+package structural
+
+import (
+	"math"
+	"sort"
+
+	"github.com/portcredit/portcredit/internal/montecarlo"
+)
+
+// crashLaw draws the systematic jumps down of a path, which decide the senior tranches, by importance sampling.
+//
+// It draws their total first, in units of the mean jump, from one stratified uniform. That total has an atom at
+// zero and the density Σ Poisson(k)·Gamma(k) above it. The proposal is flat within each of a few hundred cells,
+// and the weight is the exact ratio of the two densities, so the table's coarseness causes no bias.
+type crashLaw struct {
+	expected   float64   // number of jumps
+	edges      []float64 // of the cells
+	cumulative []float64 // the proposal's probability of a total up to each edge; the first is that of no jump
+}
+
+const crashCells = 256
+
+// newCrashLaw returns the law whose proposal is the true one times emphasis(total), which must be at least 1.
+func newCrashLaw(expected float64, emphasis func(total float64) float64) crashLaw {
+	law := crashLaw{expected, make([]float64, crashCells+1), make([]float64, crashCells+1)}
+	law.cumulative[0] = math.Exp(-expected) * emphasis(0)
+	reach := math.Sqrt(expected) + 5.5 // the root of a total that is passed with probability below 1e-13
+	for i := 1; i <= crashCells; i++ {
+		root := reach * float64(i) / crashCells
+		law.edges[i] = root * root
+		middle := (law.edges[i-1] + law.edges[i]) / 2
+		law.cumulative[i] = law.cumulative[i-1] + law.density(middle)*(law.edges[i]-law.edges[i-1])*emphasis(middle)
+	}
+	for i := range law.cumulative {
+		law.cumulative[i] /= law.cumulative[crashCells]
+	}
+	return law
+}
+
+// terms calls yield with the joint density of each number of jumps and the total, until the rest are negligible.
+func (c crashLaw) terms(total float64) func(yield func(jumps int, density float64) bool) {
+	return func(yield func(int, float64) bool) {
+		term, sum := c.expected*math.Exp(-c.expected-total), 0.0
+		for k := 1; term > 1e-15*sum && yield(k, term); k++ {
+			sum += term
+			term *= c.expected * total / float64(k*(k+1))
+		}
+	}
+}
+
+func (c crashLaw) density(total float64) float64 {
+	sum := 0.0
+	for _, term := range c.terms(total) {
+		sum += term
+	}
+	return sum
+}
+
+// draw appends the jumps' sizes, in units of their mean, and returns the path's likelihood ratio.
+func (c crashLaw) draw(sizes []float64, uniformTotal, uniformCount float64, key montecarlo.Key) (_ []float64, weight float64) {
+	cell := sort.SearchFloat64s(c.cumulative, uniformTotal)
+	if cell == 0 {
+		return sizes, math.Exp(-c.expected) / c.cumulative[0]
+	}
+	proposal := (c.cumulative[cell] - c.cumulative[cell-1]) / (c.edges[cell] - c.edges[cell-1])
+	total := c.edges[cell-1] + (uniformTotal-c.cumulative[cell-1])/proposal
+	density := c.density(total)
+
+	// Given their number and total, the sizes are independent exponentials scaled to that total.
+	left, sum := uniformCount*density, 0.0
+	for k, term := range c.terms(total) {
+		size := key.At(k).Exponential()
+		sizes, sum = append(sizes, size), sum+size
+		if left -= term; left <= 0 {
+			break
+		}
+	}
+	for i := range sizes {
+		sizes[i] *= total / sum
+	}
+	return sizes, density / proposal
+}

@@ -1,0 +1,26 @@
+package structural_test
+
+import (
+	"github.com/portcredit/portcredit/structural"
+	"github.com/portcredit/portcredit/tranche"
+)
+
+// The paper's market, firms, terms and tranches.
+var (
+	paperMarket   = structural.Process{Volatility: 0.1, JumpRate: 0.125, DownDecay: 2.91, Rate: 0.05}
+	paperDynamics = must(structural.Couple(paperMarket, 0.5, 0.2))
+	paperTerms    = must(tranche.QuarterlyTerms(5, 0.05, tranche.PeriodEnd))
+	paperPool     = must(structural.HomogeneousPool(paperDynamics, paperTerms, 125, paperSpread, 0.4))
+	paperTranches = []tranche.Tranche{{Detach: 0.03}, {Attach: 0.03, Detach: 0.07}, {Attach: 0.07, Detach: 0.1}, {Attach: 0.1, Detach: 0.15}, {Attach: 0.15, Detach: 0.3}}
+)
+
+const paperSpread = 0.004587
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func errorOf[T any](_ T, err error) error { return err }
