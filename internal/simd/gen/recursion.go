@@ -1,0 +1,198 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func (t target) weightedSum() {
+	t.kernel("weightedSum", "func(sum *Row, rows []Row, weights []float64)")
+	rows, weights, remaining := base("rows"), base("weights"), length("rows")
+	const chains = 4
+	sums := make([]reg.VecVirtual, chains*t.parts)
+	for i := range sums {
+		sums[i] = t.zero()
+	}
+	for _, pass := range []struct {
+		name string
+		rows int
+	}{{"several", chains}, {"single", 1}} {
+		loop(pass.name, remaining, pass.rows, []cursor{{rows, pass.rows * rowBytes}, {weights, pass.rows * 8}}, func() {
+			for row := range pass.rows {
+				weight := t.broadcast(Mem{Base: weights, Disp: 8 * row})
+				for part := range t.parts {
+					VFMADD231PD(t.at(rows, row, part), weight, sums[row*t.parts+part])
+				}
+			}
+		})
+	}
+	sum := Load(Param("sum"), GP64())
+	for part := range t.parts {
+		for chain := 1; chain < chains; chain++ {
+			VADDPD(sums[chain*t.parts+part], sums[part], sums[part])
+		}
+		VMOVUPD(sums[part], t.at(sum, 0, part))
+	}
+	finish()
+}
+
+// pair returns the probabilities of 0, 1 and 2 defaults among the names in rows first and first + 1.
+func (t target) pair(p reg.Register, first, part int) []reg.VecVirtual {
+	one := t.load(constant(1))
+	a, b := t.load(t.at(p, first, part)), t.load(t.at(p, first+1, part))
+	notA, notB := t.sub(one, a), t.sub(one, b)
+	return []reg.VecVirtual{t.mul(notA, notB), t.dot([]reg.VecVirtual{a, notA}, []reg.VecVirtual{notB, b}), t.mul(a, b)}
+}
+
+func (t target) quartets() {
+	t.kernel("quartets", "func(coefficients, p []Row)")
+	coefficients, p := base("coefficients"), base("p")
+	loop("quartet", length("p"), quartetNames, []cursor{{coefficients, quartetTaps * rowBytes}, {p, quartetNames * rowBytes}}, func() {
+		for part := range t.parts {
+			first, second := t.pair(p, 0, part), t.pair(p, 2, part)
+			for defaults := range quartetTaps {
+				var a, b []reg.VecVirtual
+				for i := max(0, defaults-2); i <= min(2, defaults); i++ {
+					a, b = append(a, first[i]), append(b, second[defaults-i])
+				}
+				VMOVUPD(t.dot(a, b), t.at(coefficients, defaults, part))
+			}
+		}
+	})
+	finish()
+}
+
+// The fields of a Step, in bytes.
+const (
+	stepTaps = 8 * iota
+	stepStride
+	stepReach
+	stepTop
+	stepBytes
+)
+
+func (t target) convolve() {
+	t.kernel("convolve",
+		"func(states []Row, lo, hi int, steps []Step, offsets []int, coefficients []Row, negligible float64) (newLo, newHi int)")
+	step, offsets, coefficients := base("steps"), base("offsets"), base("coefficients")
+
+	Comment("lo and hi become the addresses of their states.")
+	address := func(index reg.Register) {
+		SHLQ(U8(rowShift), index)
+		ADDQ(base("states"), index)
+	}
+	lo, hi := Load(Param("lo"), GP64()), Load(Param("hi"), GP64())
+	address(lo)
+	address(hi)
+	negligible := t.vector()
+	VBROADCASTSD(Load(Param("negligible"), XMM()), negligible)
+
+	loop("step", length("steps"), 1, []cursor{{step, stepBytes}}, func() {
+		Comment("hi = min(hi + reach, top)")
+		reach, top := GP64(), GP64()
+		MOVQ(Mem{Base: step, Disp: stepReach}, reach)
+		SHLQ(U8(rowShift), reach)
+		ADDQ(reach, hi)
+		MOVQ(Mem{Base: step, Disp: stepTop}, top)
+		address(top)
+		CMPQ(hi, top)
+		CMOVQGT(top, hi)
+
+		down := GP64()
+		MOVQ(Mem{Base: step, Disp: stepStride}, down)
+		SHLQ(U8(rowShift), down)
+		NEGQ(down)
+		t.fold(lo, hi, down, Mem{Base: step, Disp: stepTaps}, offsets, coefficients)
+
+		taps := GP64()
+		MOVQ(Mem{Base: step, Disp: stepTaps}, taps)
+		LEAQ(Mem{Base: offsets, Index: taps, Scale: 8}, offsets)
+		SHLQ(U8(rowShift), taps)
+		ADDQ(taps, coefficients)
+
+		Label("trimHi")
+		t.dropOrJump(hi, negligible, "trimLo")
+		ADDQ(down, hi)
+		CMPQ(hi, lo)
+		JGE(LabelRef("trimHi"))
+		JMP(LabelRef("stepDone"))
+		Label("trimLo")
+		t.dropOrJump(lo, negligible, "trimmed")
+		SUBQ(down, lo)
+		JMP(LabelRef("trimLo"))
+		Label("trimmed")
+	})
+
+	for i, end := range []reg.Register{lo, hi} {
+		SUBQ(base("states"), end)
+		SARQ(U8(rowShift), end)
+		Store(end, ReturnIndex(i))
+	}
+	finish()
+}
+
+// fold convolves the states from hi down to lo, four at a time so that each coefficient is loaded once for all
+// four. All four are read before any is written, which makes it safe in place.
+func (t target) fold(lo, hi, down reg.Register, taps Mem, offsets, coefficients reg.Register) {
+	state, down3 := GP64(), GP64()
+	MOVQ(hi, state)
+	LEAQ(Mem{Base: down, Index: down, Scale: 2}, down3)
+	const together = 4
+	below := func(from reg.Register, row, part int) Mem {
+		m := t.at(from, 0, part)
+		m.Index, m.Scale = []reg.Register{nil, down, down, down3}[row], []uint8{0, 1, 2, 1}[row]
+		return m
+	}
+
+	Label("states")
+	sums := make([]reg.VecVirtual, together*t.parts)
+	sums[0] = t.load(constant(floor))
+	for i := 1; i < len(sums); i++ {
+		sums[i] = t.vector()
+		VMOVAPD(sums[0], sums[i])
+	}
+	tap, coefficient, source := GP64(), GP64(), GP64()
+	XORQ(tap, tap)
+	MOVQ(coefficients, coefficient)
+	Label("taps")
+	IMUL3Q(I8(-rowBytes), Mem{Base: offsets, Index: tap, Scale: 8}, source)
+	ADDQ(state, source)
+	for part := range t.parts {
+		c := t.load(t.at(coefficient, 0, part))
+		for row := range together {
+			VFMADD231PD(below(source, row, part), c, sums[row*t.parts+part])
+		}
+	}
+	ADDQ(U8(rowBytes), coefficient)
+	INCQ(tap)
+	CMPQ(tap, taps)
+	JL(LabelRef("taps"))
+
+	for i, sum := range sums {
+		VMOVUPD(sum, below(state, i/t.parts, i%t.parts))
+	}
+	LEAQ(Mem{Base: state, Index: down, Scale: together}, state)
+	CMPQ(state, lo)
+	JGE(LabelRef("states"))
+}
+
+// dropOrJump zeroes the state if every lane is negligible, and otherwise jumps to the label.
+func (t target) dropOrJump(state reg.Register, negligible reg.VecVirtual, label string) {
+	const notLess = 5
+	largest := t.load(t.at(state, 0, 0))
+	if t.parts == 1 {
+		kept := K()
+		VCMPPD(U8(notLess), negligible, largest, kept)
+		KORTESTB(kept, kept)
+	} else {
+		VMAXPD(t.at(state, 0, 1), largest, largest)
+		VCMPPD(U8(notLess), negligible, largest, largest)
+		VTESTPD(largest, largest)
+	}
+	JNE(LabelRef(label))
+	VXORPD(largest, largest, largest)
+	for part := range t.parts {
+		VMOVUPD(largest, t.at(state, 0, part))
+	}
+}
