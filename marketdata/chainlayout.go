@@ -1,0 +1,127 @@
+package marketdata
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/portcredit/portcredit/marketdata/internal/cell"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+)
+
+// chainLayout is the columns of an option chain. It has either the volatility or prices; where each row is a
+// call or a put by its kind, call and put are the same columns.
+type chainLayout struct {
+	dates, expiries                                      dateColumn
+	years, strike, kind, series, forward, discount, spot *column
+	call, put, volatility                                price
+}
+
+func (t *table) chainLayout() chainLayout {
+	l := chainLayout{
+		dates: t.findDates(), strike: t.require(strikeRole), series: t.find(seriesRole),
+		forward: t.find(forwardRole), discount: t.find(discountRole), spot: t.find(spotRole),
+	}
+	// Either heading may stand over dates or over years.
+	years, expiries := t.find(maturityRole), t.find(expiryRole)
+	if years != nil && t.dateForm(years) != 0 {
+		years, expiries = nil, cmp.Or(expiries, years)
+	} else if years == nil && expiries != nil && t.dateForm(expiries) == 0 && cell.MarksOf(expiries.text(t.body[0])) != 0 {
+		years, expiries = expiries, nil
+		t.note(Assumed, noRow, years, "the time to expiry is in years")
+	}
+	if l.years = years; years == nil {
+		if l.expiries = t.dates(expiries); expiries == nil {
+			t.failNoColumn(expiryRole)
+		}
+	} else if expiries != nil {
+		expiries.used = false
+	}
+	t.findOptionPrices(&l)
+	if l.volatility.exists() {
+		if t.settle(volatilities, l.volatility); l.forward == nil {
+			t.failNoColumn(forwardRole)
+		}
+	}
+	return l
+}
+
+func (t *table) findOptionPrices(l *chainLayout) {
+	if l.call, l.put = t.findSides(callBidRole, callAskRole), t.findSides(putBidRole, putAskRole); l.call.exists() || l.put.exists() {
+		return
+	}
+	bids, asks := t.candidates(bidRole), t.candidates(askRole)
+	if len(bids) == 2 && len(asks) == 2 {
+		t.sideBySide(l, price{bid: bids[0].take(), ask: asks[0].take()}, price{bid: bids[1].take(), ask: asks[1].take()})
+		return
+	}
+	if l.volatility = t.findSides(volBidRole, volAskRole); l.volatility.exists() {
+		return
+	}
+	if l.kind = t.find(typeRole); l.kind != nil {
+		if l.call = t.findSides(bidRole, askRole); !l.call.exists() {
+			l.call.mid = t.find(valueRole)
+		}
+		if l.put = l.call; l.call.exists() {
+			return
+		}
+	}
+	if l.volatility = t.findSides(bidRole, askRole); l.volatility.exists() {
+		t.confirmVolatilities(l)
+		return
+	}
+	if l.volatility.mid = t.find(volRole); l.volatility.exists() {
+		return
+	}
+	if l.call.mid, l.put.mid = t.find(callRole), t.find(putRole); !l.call.exists() && !l.put.exists() {
+		t.fail(t.header, nil, "there are no prices or volatilities among %s; name them with column.call_bid, column.call_ask, "+
+			"column.put_bid and column.put_ask, or with column.vol_bid and column.vol_ask", t.headingList())
+	}
+}
+
+// confirmVolatilities accepts a lone bid and ask as volatilities only if they could not well be prices.
+func (t *table) confirmVolatilities(l *chainLayout) {
+	const largestVolatility = 20 // as a decimal; options that expire tomorrow come near it
+	p, plausible := l.volatility, l.forward != nil
+	t.eachNumber(p.columns(), func(_ grid.Row, _ *column, number cell.Number) {
+		plausible = plausible && (number.Value < largestVolatility || number.Suffix == "%")
+	})
+	if !plausible && t.options.Units.Volatility == "" && p.bid.unit == "" {
+		t.fail(t.header, p.bid, "nothing says whether bid and ask are calls, puts or volatilities; name them with column.call_bid "+
+			"and column.call_ask, or their like for put and vol")
+	}
+	t.note(Assumed, noRow, p.bid, "implied volatilities, as nothing marks calls or puts (option column.type)")
+	t.note(Assumed, noRow, p.ask, "implied volatilities, as nothing marks calls or puts (option column.type)")
+}
+
+// sideBySide tells which of two pairs with the same headings is the call: by the order of the columns headed
+// Calls and Puts, or else by the call's falling against the put as the strike rises.
+func (t *table) sideBySide(l *chainLayout, left, right price) {
+	position := func(keys ...string) int {
+		return slices.IndexFunc(t.columns, func(c *column) bool { return slices.Contains(keys, c.key) })
+	}
+	calls, puts := position("calls", "call"), position("puts", "put")
+	leftIsCall := 0
+	if calls >= 0 && puts >= 0 {
+		if leftIsCall = puts - calls; l.series == nil && t.holdsWords(t.columns[calls]) {
+			l.series = t.columns[calls].take()
+		}
+	} else {
+		var lastStrike, lastGap float64
+		for row := range t.eachRow {
+			strike, _ := t.amount(row, l.strike)
+			leftAsk, _ := t.amount(row, left.ask)
+			rightAsk, _ := t.amount(row, right.ask)
+			if lastStrike != 0 {
+				leftIsCall -= cmp.Compare(strike, lastStrike) * cmp.Compare(leftAsk-rightAsk, lastGap)
+			}
+			lastStrike, lastGap = strike, leftAsk-rightAsk
+		}
+		t.note(Assumed, noRow, nil, "the calls are the prices that fall as the strike rises (option column.call_bid)")
+	}
+	if leftIsCall == 0 {
+		t.fail(t.header, left.bid, "nothing tells calls from puts; name them by position, as in column.call_bid=#%d", left.bid.index+1)
+	}
+	if l.call, l.put = left, right; leftIsCall < 0 {
+		l.call, l.put = right, left
+	}
+}

@@ -1,0 +1,238 @@
+package marketdata
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/intensity"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+)
+
+// CreditSet is one day's name curves.
+type CreditSet struct {
+	Date    curve.Date         `json:"date,omitzero"` // zero if not known
+	Credits []intensity.Credit `json:"credits"`
+}
+
+// ReadCredits reads one day's CDS curves: a row for each name with a column for each tenor ("5Y", "5 Yr",
+// "Spread5y", "Upfront 5Y"), or a row for each name and tenor. A file of several days needs [Options.Date].
+//
+// Names keep the file's order, and their quotes rise in tenor. Without a notional column every notional is 1;
+// without a recovery column the recovery is [Options.Recovery], or else 40%.
+func ReadCredits(source Source, options Options) ([]intensity.Credit, []Note, error) {
+	return read(source, options, knownHeader, func(t *table) []intensity.Credit {
+		return first(t.creditSets(true)).Credits
+	})
+}
+
+// ReadCreditHistory is [ReadCredits] for a file with a date column. The days run from the oldest.
+func ReadCreditHistory(source Source, options Options) ([]CreditSet, []Note, error) {
+	return read(source, options, knownHeader, func(t *table) []CreditSet { return t.creditSets(false) })
+}
+
+func first[T any](items []T) (item T) {
+	if len(items) > 0 {
+		return items[0]
+	}
+	return item
+}
+
+const usualRecovery = 0.4
+
+// creditLayout is the columns of a file of name curves.
+type creditLayout struct {
+	dates                           dateColumn
+	name, tenor, recovery, notional *column
+	qualifiers                      []*column
+	tenors                          []curve.Tenor // of each premium; zero where the tenor column gives it
+	premiums                        []*premium
+}
+
+func (t *table) creditLayout() creditLayout {
+	l := creditLayout{dates: t.findDates(), name: t.find(nameRole), recovery: t.find(recoveryRole), notional: t.find(notionalRole)}
+	par := t.tenorColumns(func(words string) bool { return !isUpfront(words) })
+	upfront := t.tenorColumns(isUpfront)
+	byTenor := map[curve.Tenor]*premium{}
+	for tenor, p := range par {
+		byTenor[tenor] = &premium{spread: *p}
+	}
+	if len(upfront) > 0 {
+		coupon := price{mid: t.find(couponRole)}
+		for tenor, p := range upfront {
+			byTenor[tenor] = cmp.Or(byTenor[tenor], &premium{})
+			byTenor[tenor].upfront, byTenor[tenor].coupon = *p, coupon
+		}
+	}
+	if len(byTenor) == 0 {
+		l.tenor = t.findTenors()
+		p := t.findPremium()
+		if !p.exists() {
+			t.fail(t.header, nil, "there is no column of spreads such as \"5Y\" or \"Spread\" among %s; name it with column.spread=HEADING", t.headingList())
+		} else if l.tenor == nil && t.options.Tenor == (curve.Tenor{}) {
+			t.fail(t.header, nil, "nothing gives the tenor of the quotes; set it, as in tenor=5Y, or name its column with column.tenor=HEADING")
+		}
+		byTenor[t.options.Tenor] = p
+	}
+	for _, tenor := range sortedTenors(byTenor) {
+		l.tenors, l.premiums = append(l.tenors, tenor), append(l.premiums, byTenor[tenor])
+	}
+	if _, isSet := t.options.Columns[string(nameRole)]; l.name == nil && !isSet {
+		if l.dates.column == nil || slices.ContainsFunc(t.free(), t.holdsWords) {
+			t.failNoColumn(nameRole)
+		}
+	}
+	for _, c := range t.free() {
+		if slices.Contains([]string{"tier", "seniority", "ccy", "currency", "docclause", "restructuring"}, c.key) {
+			l.qualifiers = append(l.qualifiers, c)
+		}
+	}
+	slices.SortStableFunc(l.qualifiers, func(a, b *column) int { return cmp.Compare(b.key, a.key) })
+	return l
+}
+
+func (t *table) creditSets(oneDay bool) []CreditSet {
+	l := t.creditLayout()
+	t.dropUndated(l.dates)
+	if t.keepDate(l.dates); oneDay {
+		t.requireOneDate(l.dates)
+	}
+	t.settlePremiums(spreads, l.premiums)
+	t.settle(recoveries, price{mid: l.recovery})
+
+	type key struct {
+		date curve.Date
+		id   string
+	}
+	type entry struct {
+		key
+		intensity.Credit
+		row grid.Row
+	}
+	var entries []*entry
+	byKey := map[key]*entry{}
+	idOf := t.creditIDs(l)
+	for row := range t.eachRow {
+		quotes := t.creditQuotes(row, l)
+		if len(quotes) == 0 {
+			t.note(Dropped, row, nil, "the row has no quote at all")
+			continue
+		}
+		id := idOf(row)
+		k := key{t.date(row, l.dates), strings.ToLower(id)}
+		credit := intensity.Credit{ID: id, Notional: t.notional(row, l.notional), Recovery: t.recovery(row, l.recovery), Quotes: quotes}
+		switch e := byKey[k]; {
+		case e == nil:
+			byKey[k] = &entry{k, credit, row}
+			entries = append(entries, byKey[k])
+		case l.tenor == nil || slices.ContainsFunc(e.Quotes, func(q intensity.Quote) bool { return q.Tenor == quotes[0].Tenor }):
+			t.fail(row, l.name, "%s is quoted twice, first in row %d (options where.HEADING, column.name)", quoted(id), e.row.Line)
+		case credit.Recovery != e.Recovery || credit.Notional != e.Notional:
+			t.fail(row, l.name, "%s has another recovery or notional in row %d", quoted(id), e.row.Line)
+		default:
+			e.Quotes = append(e.Quotes, quotes...)
+		}
+	}
+	if len(entries) == 0 {
+		t.fail(t.header, nil, "no row holds a quote")
+	}
+	slices.SortStableFunc(entries, func(a, b *entry) int { return a.date.Compare(b.date) })
+	var sets []CreditSet
+	for i, e := range entries {
+		if i == 0 || e.date != entries[i-1].date {
+			sets = append(sets, CreditSet{Date: e.date})
+		}
+		slices.SortFunc(e.Quotes, func(a, b intensity.Quote) int { return compareTenors(a.Tenor, b.Tenor) })
+		sets[len(sets)-1].Credits = append(sets[len(sets)-1].Credits, e.Credit)
+	}
+	return sets
+}
+
+func (t *table) creditQuotes(row grid.Row, l creditLayout) []intensity.Quote {
+	var quotes []intensity.Quote
+	for i, p := range l.premiums {
+		running, upfront, present := t.quote(row, *p, spreads)
+		if !present {
+			continue
+		}
+		q := intensity.Quote{Tenor: l.tenors[i], Running: running, Upfront: upfront}
+		if l.tenor != nil {
+			q.Tenor = t.tenor(row, l.tenor)
+		}
+		if running == 0 && upfront == 0 {
+			t.failZero(row, cmp.Or(p.spread.place(), p.coupon.place()))
+		}
+		t.failIf(row, p.spread.place(), q.Validate())
+		quotes = append(quotes, q)
+	}
+	return quotes
+}
+
+func (t *table) failZero(row grid.Row, c *column) {
+	t.failCell(row, c, "is zero, which no market quotes; set missing=%.20s if it stands for no value", c.text(row))
+}
+
+// creditIDs returns the function that names a row. Curves of one name are told apart by tier, clause or currency.
+func (t *table) creditIDs(l creditLayout) func(grid.Row) string {
+	if l.name == nil {
+		t.note(Assumed, noRow, nil, "there is no name column, so the name is that of the file (option column.name)")
+		id := strings.TrimSuffix(filepath.Base(t.name), filepath.Ext(t.name))
+		return func(grid.Row) string { return id }
+	}
+	type trait struct {
+		name   string
+		column *column
+	}
+	seen, varies := map[trait]string{}, map[trait]bool{}
+	for _, row := range t.rows {
+		for _, c := range l.qualifiers {
+			k := trait{l.name.text(row), c}
+			if text, found := seen[k]; found && !strings.EqualFold(text, c.text(row)) {
+				varies[k] = true
+			}
+			seen[k] = c.text(row)
+		}
+	}
+	return func(row grid.Row) string {
+		id := t.label(row, l.name, nameRole)
+		for _, c := range l.qualifiers {
+			if varies[trait{l.name.text(row), c}] {
+				id += " " + c.text(row)
+				t.note(Assumed, row, c.take(), "added to a name that has several curves (option where.HEADING)")
+			}
+		}
+		return id
+	}
+}
+
+func (t *table) recovery(row grid.Row, c *column) float64 {
+	recovery, present := t.decimal(row, c, recoveries)
+	switch {
+	case present:
+		return recovery
+	case c != nil && t.options.Recovery == 0:
+		t.fail(row, c, "the recovery is missing; fill it in, or give one for such rows, as in recovery=40%%")
+	case c != nil:
+		t.note(Assumed, row, c, "no recovery, so that of the options is used")
+	case t.options.Recovery == 0:
+		t.note(Assumed, noRow, nil, fmt.Sprintf("there is no recovery column, so every recovery is %v%% (options recovery, column.recovery)", 100*usualRecovery))
+	}
+	return cmp.Or(t.options.Recovery, usualRecovery)
+}
+
+func (t *table) notional(row grid.Row, c *column) float64 {
+	if c == nil {
+		t.note(Assumed, noRow, nil, "there is no notional column, so all names weigh the same (option column.notional)")
+		return 1
+	}
+	number, present := t.written(row, c)
+	if !present {
+		t.fail(row, c, "the notional is missing")
+	} else if number.Value <= 0 {
+		t.failCell(row, c, "is not a notional above zero")
+	}
+	return cmp.Or(unitWords[number.Suffix], c.unit).decimal(number.Value)
+}

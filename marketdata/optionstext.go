@@ -1,0 +1,166 @@
+package marketdata
+
+import (
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/marketdata/internal/cell"
+)
+
+var delimiterNames = map[string]string{"comma": ",", "semicolon": ";", "pipe": "|", "tab": "\t"}
+
+// UnmarshalText replaces the options with those in a list such as "dates=dmy,units.spread=bp". An item that
+// holds a comma goes in double quotes, as in CSV. A coupon or a recovery may end in % or bp.
+func (o *Options) UnmarshalText(text []byte) error {
+	if o == nil {
+		return check.Invalid("options", "is nil")
+	}
+	list := csv.NewReader(strings.NewReader(strings.TrimSpace(string(text))))
+	list.TrimLeadingSpace, list.FieldsPerRecord = true, -1
+	lines, err := list.ReadAll()
+	if err != nil {
+		return check.Invalid("options", "%v", err)
+	}
+	var parsed Options
+	for _, items := range lines {
+		for _, item := range items {
+			key, value, found := strings.Cut(item, "=")
+			if !found {
+				return check.Invalid("options", "%q is not of the form key=value", item)
+			}
+			if err := parsed.set(strings.TrimSpace(key), strings.TrimSpace(value)); err != nil {
+				return err
+			}
+		}
+	}
+	if err := parsed.Validate(); err != nil {
+		return err
+	}
+	*o = parsed
+	return nil
+}
+
+func (o *Options) set(key, value string) (err error) {
+	lower := strings.ToLower(value)
+	family, member, _ := strings.Cut(key, ".")
+	family = strings.ToLower(family)
+	switch unit := o.Units.byQuantity()[strings.ToLower(member)]; {
+	case family == "units" && unit != nil:
+		*unit = cmp.Or(unitWords[lower], Unit(value))
+		return nil
+	case family == "units":
+		return check.Invalid("option "+key, "name the quantity, as in units.spread=bp; the quantities are %v", sortedKeys(o.Units.byQuantity()))
+	case family == "column":
+		o.Columns = with(o.Columns, strings.ToLower(member), value)
+		return nil
+	case family == "where":
+		o.Where = with(o.Where, member, value)
+		return nil
+	}
+	switch strings.ToLower(key) {
+	case "sheet":
+		o.Sheet = value
+	case "encoding":
+		o.Encoding = value
+	case "delimiter":
+		o.Delimiter = cmp.Or(delimiterNames[lower], value)
+	case "header":
+		if o.HeaderRow, err = strconv.Atoi(value); err != nil {
+			err = check.Invalid("option header", "%q is not a row number", value)
+		}
+	case "decimal":
+		o.Decimal = DecimalMark(lower)
+	case "dates":
+		o.Dates = DateOrder(lower)
+	case "missing":
+		o.Missing = append(o.Missing, value)
+	case "skip":
+		o.Skip = append(o.Skip, value)
+	case "date":
+		o.Date, err = curve.ParseDate(value)
+	case "tenor":
+		o.Tenor, err = curve.ParseTenor(value)
+	case "index":
+		o.Index = value
+	case "currency":
+		o.Currency = value
+	case "coupon":
+		o.Coupon, err = parseFraction(key, value)
+	case "recovery":
+		o.Recovery, err = parseFraction(key, value)
+	case "instrument":
+		err = o.Instrument.UnmarshalText([]byte(lower))
+	default:
+		_, keys, _ := strings.Cut(OptionsUsage, ": ")
+		err = check.Invalid("options", "%q is not one of the keys %s", key, keys)
+	}
+	return err
+}
+
+func with(m map[string]string, key, value string) map[string]string {
+	if m == nil {
+		m = map[string]string{}
+	}
+	m[key] = value
+	return m
+}
+
+func parseFraction(key, text string) (float64, error) {
+	number, err := cell.ParseNumber(text, cell.Point)
+	if err != nil {
+		return 0, check.Invalid("option "+key, "%q is not a number such as 0.01, 1%% or 100bp", text)
+	}
+	return unitWords[number.Suffix].decimal(number.Value), nil
+}
+
+// MarshalText writes the options that are set, as [Options.UnmarshalText] reads them.
+func (o Options) MarshalText() ([]byte, error) {
+	if err := o.Validate(); err != nil {
+		return nil, err
+	}
+	var items []string
+	add := func(key string, value any, isSet bool) {
+		if isSet {
+			items = append(items, fmt.Sprintf("%s=%v", key, value))
+		}
+	}
+	add("sheet", o.Sheet, o.Sheet != "")
+	add("encoding", o.Encoding, o.Encoding != "")
+	for name, delimiter := range delimiterNames {
+		add("delimiter", name, o.Delimiter == delimiter)
+	}
+	add("header", o.HeaderRow, o.HeaderRow != 0)
+	add("decimal", o.Decimal, o.Decimal != "")
+	add("dates", o.Dates, o.Dates != "")
+	units := o.Units.byQuantity()
+	for _, quantity := range sortedKeys(units) {
+		add("units."+quantity, *units[quantity], *units[quantity] != "")
+	}
+	for _, marker := range o.Missing {
+		add("missing", marker, true)
+	}
+	for _, name := range sortedKeys(o.Columns) {
+		add("column."+name, o.Columns[name], true)
+	}
+	for _, heading := range o.Skip {
+		add("skip", heading, true)
+	}
+	for _, heading := range sortedKeys(o.Where) {
+		add("where."+heading, o.Where[heading], true)
+	}
+	add("date", o.Date, !o.Date.IsZero())
+	add("tenor", o.Tenor, o.Tenor != curve.Tenor{})
+	add("index", o.Index, o.Index != "")
+	add("currency", o.Currency, o.Currency != "")
+	add("coupon", o.Coupon, o.Coupon != 0)
+	add("recovery", o.Recovery, o.Recovery != 0)
+	add("instrument", o.Instrument, o.Instrument != 0)
+	var text strings.Builder
+	err := csv.NewWriter(&text).WriteAll([][]string{items})
+	return []byte(strings.TrimSuffix(text.String(), "\n")), err
+}

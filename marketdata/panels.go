@@ -1,0 +1,179 @@
+package marketdata
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+	"github.com/portcredit/portcredit/panel"
+)
+
+// ReadSpreads reads a history of CDS spreads, as decimals. The file has a row for each day and a column for
+// each name, or a row for each day and name; if those rows hold several tenors, [Options.Tenor] picks one.
+//
+// Days come out oldest first, and names in the file's order. A blank or a marker such as #N/A is a gap. Empty
+// columns and rows without a date are dropped. A file without dates is taken to start with its oldest day.
+func ReadSpreads(source Source, options Options) (panel.Panel, []Note, error) {
+	return readPanel(source, options, panelKind{&spreads, slices.Concat(headings[spreadRole], headings[valueRole])})
+}
+
+// ReadPrices reads a history of prices, which must be above zero, laid out as for [ReadSpreads].
+func ReadPrices(source Source, options Options) (panel.Panel, []Note, error) {
+	return readPanel(source, options, panelKind{nil, slices.Concat(strings.Fields("price close adjclose adjustedclose prc"), headings[valueRole])})
+}
+
+// ReadReturns reads a history of returns, as decimals, laid out as for [ReadSpreads]. They stay log or simple
+// returns, as the file has them.
+func ReadReturns(source Source, options Options) (panel.Panel, []Note, error) {
+	return readPanel(source, options, panelKind{&returns, strings.Fields("return returns ret logreturn value")})
+}
+
+// panelKind is what a panel holds.
+type panelKind struct {
+	quantity  *quantity // nil for prices, which have no unit
+	valueKeys []string  // the headings of the values of a long file
+}
+
+func readPanel(source Source, options Options, kind panelKind) (panel.Panel, []Note, error) {
+	return read(source, options, widestHeader, func(t *table) panel.Panel {
+		dates := t.dates(t.findPanelDates())
+		if t.dropUndated(dates); dates.column == nil {
+			t.note(Assumed, noRow, nil, "there are no dates, so the first row is taken as the oldest (option column.date)")
+		}
+		var p panel.Panel
+		if names := t.findPanelNames(dates); names != nil {
+			p = t.longPanel(kind, dates, names)
+		} else {
+			p = t.widePanel(kind, dates)
+		}
+		if t.err == nil {
+			t.finishPanel(&p, kind)
+		}
+		return p
+	})
+}
+
+func (t *table) settlePanel(kind panelKind, columns ...*column) {
+	prices := make([]price, len(columns))
+	for i, c := range columns {
+		prices[i].mid = c.take()
+	}
+	if kind.quantity != nil {
+		t.settle(*kind.quantity, prices...)
+	}
+}
+
+func (t *table) observation(row grid.Row, c *column, kind panelKind) (v panel.Value) {
+	if kind.quantity == nil {
+		v.Number, v.Present = t.amount(row, c)
+	} else {
+		v.Number, v.Present = t.decimal(row, c, *kind.quantity)
+	}
+	if v.Present && v.Number == 0 && kind.quantity != &returns {
+		t.failZero(row, c)
+	}
+	return v
+}
+
+func (t *table) widePanel(kind panelKind, dates dateColumn) panel.Panel {
+	columns := t.seriesColumns()
+	t.settlePanel(kind, columns...)
+	var p panel.Panel
+	for _, c := range columns {
+		p.Names = append(p.Names, c.label())
+	}
+	dayAt, lines := map[curve.Date]int{}, []int(nil)
+	for row := range t.eachRow {
+		values := make([]panel.Value, len(columns))
+		for i, c := range columns {
+			values[i] = t.observation(row, c, kind)
+		}
+		if dates.column != nil {
+			date := t.date(row, dates)
+			if day, found := dayAt[date]; found {
+				if !slices.Equal(values, p.Values[day]) {
+					t.failCell(row, dates.column, "is also the date of row %d, which has other values (options column.name, where.HEADING)", lines[day])
+				}
+				t.note(Dropped, row, nil, "repeats an earlier row")
+				continue
+			}
+			dayAt[date], p.Dates, lines = len(p.Dates), append(p.Dates, date), append(lines, row.Line)
+		}
+		p.Values = append(p.Values, values)
+	}
+	return p
+}
+
+func (t *table) longPanel(kind panelKind, dates dateColumn, names *column) panel.Panel {
+	values := t.valueColumn(kind)
+	if values == nil {
+		return panel.Panel{}
+	}
+	t.settlePanel(kind, values)
+	var p panel.Panel
+	dayAt, nameAt := map[curve.Date]int{}, map[string]int{}
+	for row := range t.eachRow {
+		date := t.date(row, dates)
+		if _, found := dayAt[date]; !found {
+			dayAt[date], p.Dates = len(p.Dates), append(p.Dates, date)
+		}
+		if _, found := nameAt[fold(names.text(row))]; !found {
+			nameAt[fold(names.text(row))], p.Names = len(p.Names), append(p.Names, t.label(row, names, nameRole))
+		}
+	}
+	if t.checkSize(len(p.Dates), len(p.Names)); t.err != nil {
+		return panel.Panel{}
+	}
+	for range p.Dates {
+		p.Values = append(p.Values, make([]panel.Value, len(p.Names)))
+	}
+	for row := range t.eachRow {
+		held := &p.Values[dayAt[t.date(row, dates)]][nameAt[fold(names.text(row))]]
+		switch v := t.observation(row, values, kind); {
+		case !held.Present:
+			*held = v
+		case v.Present && v != *held:
+			t.failCell(row, names, "has another value on this date in an earlier row (option where.HEADING)")
+		default:
+			t.note(Dropped, row, nil, "repeats an earlier row")
+		}
+	}
+	return p
+}
+
+// finishPanel puts the oldest day first, and checks the whole.
+func (t *table) finishPanel(p *panel.Panel, kind panelKind) {
+	if !slices.IsSortedFunc(p.Dates, curve.Date.Compare) {
+		byDate := map[curve.Date][]panel.Value{}
+		for day, date := range p.Dates {
+			byDate[date] = p.Values[day]
+		}
+		slices.SortFunc(p.Dates, curve.Date.Compare)
+		for day, date := range p.Dates {
+			p.Values[day] = byDate[date]
+		}
+	}
+	present, negative := 0, 0
+	for _, day := range p.Values {
+		for _, v := range day {
+			if v.Present {
+				present++
+			}
+			if v.Number < 0 {
+				negative++
+			}
+		}
+	}
+	const enoughToFall = 20
+	if present == 0 {
+		t.fail(t.header, nil, "no row holds a value")
+	} else if kind.quantity == &returns && negative == 0 && present >= enoughToFall && t.options.Units.Return == "" {
+		t.fail(noRow, nil, "none of the %d values is negative, so they look like prices; set units.return if they are returns", present)
+	}
+	if all := len(p.Values) * len(p.Names); present < all {
+		t.note(Assumed, noRow, nil, fmt.Sprintf("%d of %d values are missing and are left as gaps", all-present, all))
+	}
+	t.failIf(noRow, nil, p.Validate())
+}

@@ -1,0 +1,168 @@
+package marketdata
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+)
+
+// RateSet is one day's interest rates in one currency.
+type RateSet struct {
+	Date     curve.Date        `json:"date,omitzero"`      // zero if not known
+	Currency string            `json:"currency,omitempty"` // in capitals; empty if not known
+	Quotes   []curve.RateQuote `json:"quotes"`
+}
+
+// ReadRates reads one curve's rates, in rising order of tenor: a row for each tenor, or a column for each. A
+// file of several days or currencies needs [Options.Date] or [Options.Currency].
+//
+// The instrument comes from its column, else from [Options.Instrument], else from a heading such as "OIS rate".
+// Failing all three, rates are deposits up to one year and swaps beyond.
+func ReadRates(source Source, options Options) ([]curve.RateQuote, []Note, error) {
+	return read(source, options, knownHeader, func(t *table) []curve.RateQuote { return first(t.rateSets(true)).Quotes })
+}
+
+// ReadRateHistory is [ReadRates] for a file of many curves. They are ordered by date, then currency.
+func ReadRateHistory(source Source, options Options) ([]RateSet, []Note, error) {
+	return read(source, options, knownHeader, func(t *table) []RateSet { return t.rateSets(false) })
+}
+
+var (
+	namedRate       = regexp.MustCompile(`^(?:usd|eur|gbp|jpy|chf)?(?:ois|sofr|estr|sonia|eonia|swap|deposit)+(?:curve|par|mid|rates?)*$`)
+	instrumentWords = []struct {
+		pattern    *regexp.Regexp
+		instrument curve.Instrument
+	}{
+		{regexp.MustCompile(`ois|sofr|estr|sonia|eonia|overnightindex`), curve.OIS},
+		{regexp.MustCompile(`swap|^irs$|^s$`), curve.Swap},
+		{regexp.MustCompile(`depo|^cash$|^moneymarket$|^mm?$|^libor$|^euribor$`), curve.Deposit},
+	}
+)
+
+func instrumentOf(key string) curve.Instrument {
+	for _, words := range instrumentWords {
+		if words.pattern.MatchString(key) {
+			return words.instrument
+		}
+	}
+	return 0
+}
+
+// rateColumns returns the rates by tenor, or the one rate and the column that gives its tenor.
+func (t *table) rateColumns() (map[curve.Tenor]*price, *column) {
+	if wide := t.tenorColumns(func(words string) bool { return !isUpfront(words) }); len(wide) > 0 {
+		return wide, nil
+	}
+	tenors := t.require(tenorRole)
+	if _, isSet := t.options.Columns[string(rateRole)]; !isSet {
+		named := slices.DeleteFunc(t.free(), func(c *column) bool { return !namedRate.MatchString(c.key) })
+		if all := slices.Concat(named, t.candidates(rateRole)); len(all) > 1 {
+			t.failTwo(rateRole, all[0], all[1])
+		} else if len(named) == 1 {
+			return map[curve.Tenor]*price{{}: {mid: named[0]}}, tenors
+		}
+	}
+	rate := t.findPrice(rateRole)
+	if !rate.exists() {
+		t.failNoColumn(rateRole)
+	}
+	return map[curve.Tenor]*price{{}: &rate}, tenors
+}
+
+func (t *table) rateSets(oneCurve bool) []RateSet {
+	dates, currencies, instruments := t.findDates(), t.find(currencyRole), t.find(instrumentRole)
+	byTenor, tenorColumn := t.rateColumns()
+	t.dropUndated(dates)
+	t.keepDate(dates)
+	if t.keepText(currencies, "currency", t.options.Currency); oneCurve {
+		t.requireOneDate(dates)
+		t.requireOne(currencies, "currency", currencies.text)
+	}
+	tenors := sortedTenors(byTenor)
+	var prices []price
+	for _, tenor := range tenors {
+		prices = append(prices, *byTenor[tenor])
+	}
+	t.settle(rates, prices...)
+
+	type key struct {
+		date     curve.Date
+		currency string
+	}
+	type quoteKey struct {
+		key
+		tenor curve.Tenor
+	}
+	var sets []RateSet
+	setAt, lines := map[key]int{}, map[quoteKey]int{}
+	instrument := t.instrumentReader(instruments)
+	for row := range t.eachRow {
+		k := key{t.date(row, dates), strings.ToUpper(t.options.Currency)}
+		if currencies != nil {
+			k.currency = strings.ToUpper(t.label(row, currencies, currencyRole))
+		}
+		for i, p := range prices {
+			rate, present := t.mid(row, p, rates)
+			if !present {
+				t.note(Dropped, row, p.place(), "no rate")
+				continue
+			}
+			q := curve.RateQuote{Tenor: tenors[i], Rate: rate}
+			if tenorColumn != nil {
+				q.Tenor = t.tenor(row, tenorColumn)
+			}
+			q.Instrument = instrument(row, p.place(), q.Tenor)
+			t.failIf(row, p.place(), q.Validate())
+			if line := lines[quoteKey{k, q.Tenor}]; line != 0 {
+				t.fail(row, tenorColumn, "%v is quoted twice, first in row %d (option where.HEADING)", q.Tenor, line)
+			}
+			lines[quoteKey{k, q.Tenor}] = row.Line
+			if _, found := setAt[k]; !found {
+				setAt[k] = len(sets)
+				sets = append(sets, RateSet{Date: k.date, Currency: k.currency})
+			}
+			sets[setAt[k]].Quotes = append(sets[setAt[k]].Quotes, q)
+		}
+	}
+	if len(sets) == 0 {
+		t.fail(t.header, nil, "no row holds a rate")
+	}
+	for _, set := range sets {
+		slices.SortFunc(set.Quotes, func(a, b curve.RateQuote) int { return compareTenors(a.Tenor, b.Tenor) })
+	}
+	slices.SortFunc(sets, func(a, b RateSet) int { return cmp.Or(a.Date.Compare(b.Date), cmp.Compare(a.Currency, b.Currency)) })
+	return sets
+}
+
+// instrumentReader returns the function that gives the instrument of a rate. The column may be nil.
+func (t *table) instrumentReader(instruments *column) func(row grid.Row, rate *column, tenor curve.Tenor) curve.Instrument {
+	known := map[string]curve.Instrument{}
+	lookUp := func(text string) curve.Instrument {
+		if _, found := known[text]; !found {
+			key, _ := splitHeading(text)
+			known[text] = instrumentOf(key)
+		}
+		return known[text]
+	}
+	return func(row grid.Row, rate *column, tenor curve.Tenor) curve.Instrument {
+		if instruments != nil {
+			instrument := lookUp(instruments.text(row))
+			if instrument == 0 {
+				t.failCell(row, instruments, "is not deposit, swap or ois (option column.instrument)")
+			}
+			return instrument
+		}
+		if instrument := cmp.Or(t.options.Instrument, lookUp(rate.heading)); instrument != 0 {
+			return instrument
+		}
+		t.note(Assumed, noRow, nil, "rates are deposits up to one year and swaps beyond (option instrument)")
+		if tenor.Years() <= 1 {
+			return curve.Deposit
+		}
+		return curve.Swap
+	}
+}

@@ -1,0 +1,157 @@
+package marketdata
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/marketdata/internal/cell"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+)
+
+// table is a file with its header found, as every reader sees it. It keeps its first error, and its methods
+// return zero values for what they refuse, so that a reader need not check each cell.
+type table struct {
+	name    string
+	options Options
+	file    grid.Grid
+	marks   cell.Marks
+	tenors  map[string]curve.Tenor // already parsed
+
+	titles  []grid.Row // above the header
+	header  grid.Row
+	columns []*column
+	body    []grid.Row // every data row, which is the evidence for units and date order
+	rows    []grid.Row // the data rows that the options keep
+
+	notes  []Note
+	noteAt map[string]int  // by text
+	noted  map[[2]int]bool // by note and column
+	err    error
+}
+
+// noRow is the place of what concerns a whole column or file.
+var noRow grid.Row
+
+// read loads a table and builds a reader's result from it.
+func read[T any](source Source, options Options, findHeader func(*table) int, build func(*table) T) (T, []Note, error) {
+	var none T
+	if err := options.Validate(); err != nil {
+		return none, nil, err
+	}
+	file, err := source.load(options)
+	if err != nil {
+		return none, nil, err
+	}
+	t := &table{name: source.name, options: options, file: file, tenors: map[string]curve.Tenor{},
+		noteAt: map[string]int{}, noted: map[[2]int]bool{}}
+	for _, remark := range file.Assumed {
+		t.note(Assumed, grid.Row{Line: remark.Line}, nil, remark.Text)
+	}
+	if t.frame(findHeader); t.err != nil {
+		return none, nil, t.err
+	}
+	result := build(t)
+	if t.err != nil {
+		return none, nil, t.err
+	}
+	for _, c := range t.columns {
+		if !c.used && c.filled > 0 {
+			t.note(Dropped, noRow, c, "not used")
+		}
+	}
+	for i := range t.notes {
+		slices.Sort(t.notes[i].Rows)
+		t.notes[i].Rows = slices.Compact(t.notes[i].Rows)
+	}
+	return result, t.notes, nil
+}
+
+// fail refuses the file. The column may be nil.
+func (t *table) fail(row grid.Row, c *column, format string, args ...any) {
+	if t.err == nil {
+		t.err = Error{File: t.name, Row: row.Line, Column: c.label(), Reason: fmt.Sprintf(format, args...)}
+	}
+}
+
+// failCell refuses a cell, with a reason that follows its text.
+func (t *table) failCell(row grid.Row, c *column, format string, args ...any) {
+	if t.err == nil {
+		t.fail(row, c, "%s %s", quoted(c.text(row)), fmt.Sprintf(format, args...))
+	}
+}
+
+// failIf refuses a row for the error of a domain type's validation.
+func (t *table) failIf(row grid.Row, c *column, err error) {
+	if err != nil {
+		t.fail(row, c, "%v", err)
+	}
+}
+
+// note adds a place to the note that has this text. The column may be nil.
+func (t *table) note(kind NoteKind, row grid.Row, c *column, text string) {
+	at, found := t.noteAt[text]
+	if !found {
+		at = len(t.notes)
+		t.noteAt[text] = at
+		t.notes = append(t.notes, Note{Kind: kind, File: t.name, Text: text})
+	}
+	n := &t.notes[at]
+	if row.Line != 0 && (len(n.Rows) == 0 || n.Rows[len(n.Rows)-1] != row.Line) {
+		n.Rows = append(n.Rows, row.Line)
+	}
+	if c != nil && !t.noted[[2]int{at, c.index}] {
+		t.noted[[2]int{at, c.index}] = true
+		n.Columns = append(n.Columns, c.label())
+	}
+}
+
+// eachRow yields the rows that are kept, until there is an error.
+func (t *table) eachRow(yield func(grid.Row) bool) {
+	for _, row := range t.rows {
+		if t.err != nil || !yield(row) {
+			return
+		}
+	}
+}
+
+// keep narrows the rows to those that match an option on a column.
+func (t *table) keep(c *column, option string, matches func(grid.Row) bool) {
+	var kept []grid.Row
+	for row := range t.eachRow {
+		if matches(row) {
+			kept = append(kept, row)
+		}
+	}
+	if len(kept) == 0 {
+		t.fail(noRow, c, "no row matches %s; the column holds %s", option, firstFew(t.distinct(c), quoted))
+	} else if len(kept) < len(t.rows) {
+		t.note(Dropped, noRow, c, fmt.Sprintf("%s keeps %d of %d rows", option, len(kept), len(t.rows)))
+	}
+	t.rows = kept
+}
+
+// keepText narrows the rows to those with a text, if there is such a column and the text is set.
+func (t *table) keepText(c *column, key, text string) {
+	if c != nil && text != "" {
+		want := fold(text)
+		t.keep(c, key+"="+text, func(row grid.Row) bool { return fold(c.text(row)) == want })
+	}
+}
+
+// distinct returns the texts in a column's kept rows, in order of appearance.
+func (t *table) distinct(c *column) []string {
+	var texts []string
+	seen := map[string]bool{}
+	for _, row := range t.rows {
+		if text := c.text(row); !seen[text] {
+			seen[text] = true
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+// fold makes texts equal that differ only in letter case and spacing.
+func fold(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), " ")) }

@@ -1,0 +1,158 @@
+package marketdata
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+	"github.com/portcredit/portcredit/tranche"
+)
+
+// ReadTranches reads one day's tranche quotes for one index and tenor, in rising order of strike. The file has
+// a row for each tranche (attach, detach, upfront, running) or a column for each ("0-3", "0-3 upfront"). One
+// that holds several sets needs [Options.Date], [Options.Index] or [Options.Tenor].
+//
+// Where a tranche has both an upfront and a par spread, the upfront is used if its coupon is known, from the
+// file or from [Options.Coupon], and the par spread otherwise. A 0-100% quote beside others is the index and is
+// left out of Quotes, so that they can be bootstrapped as they are.
+func ReadTranches(source Source, options Options) (tranche.QuoteSet, []Note, error) {
+	return read(source, options, knownHeader, func(t *table) tranche.QuoteSet { return first(t.quoteSets(true)) })
+}
+
+// ReadTrancheHistory is [ReadTranches] for a file of many sets. They are ordered by date, index and tenor.
+func ReadTrancheHistory(source Source, options Options) ([]tranche.QuoteSet, []Note, error) {
+	return read(source, options, knownHeader, func(t *table) []tranche.QuoteSet { return t.quoteSets(false) })
+}
+
+var wholePool = tranche.Tranche{Attach: 0, Detach: 1}
+
+func (t *table) quoteSets(oneSet bool) []tranche.QuoteSet {
+	l := t.trancheLayout()
+	t.dropUndated(l.dates)
+	t.keepDate(l.dates)
+	t.keepText(l.index, "index", t.options.Index)
+	if want := t.options.Tenor; l.tenor != nil && want != (curve.Tenor{}) {
+		t.keep(l.tenor, "tenor="+want.String(), func(row grid.Row) bool { return t.tenor(row, l.tenor) == want })
+	}
+	if oneSet {
+		t.requireOneDate(l.dates)
+		t.requireOne(l.index, "index", l.index.text)
+		t.requireOne(l.tenor, "tenor", func(row grid.Row) string { return t.tenor(row, l.tenor).String() })
+	}
+	t.settlePremiums(trancheSpreads, l.premiums)
+	t.settle(spreads, l.indexSpread)
+
+	type key struct {
+		date  curve.Date
+		index string
+		tenor curve.Tenor
+	}
+	type quoteKey struct {
+		key
+		tranche.Tranche
+	}
+	var sets []tranche.QuoteSet
+	setAt, lines := map[key]int{}, map[quoteKey]int{}
+	for row := range t.eachRow {
+		quotes := t.trancheQuotes(row, l)
+		if len(quotes) == 0 {
+			continue
+		}
+		set := tranche.QuoteSet{Date: t.date(row, l.dates), Index: t.options.Index, Tenor: t.options.Tenor}
+		if l.index != nil {
+			set.Index = t.label(row, l.index, indexRole)
+		}
+		if l.tenor != nil {
+			set.Tenor = t.tenor(row, l.tenor)
+		}
+		k := key{set.Date, fold(set.Index), set.Tenor}
+		if _, found := setAt[k]; !found {
+			setAt[k] = len(sets)
+			sets = append(sets, set)
+		}
+		for _, q := range quotes {
+			if line := lines[quoteKey{k, q.Tranche}]; line != 0 {
+				t.fail(row, nil, "%v is quoted twice, first in row %d (option where.HEADING)", q.Tranche, line)
+			}
+			lines[quoteKey{k, q.Tranche}] = row.Line
+		}
+		sets[setAt[k]].Quotes = append(sets[setAt[k]].Quotes, quotes...)
+		t.readIndexSpread(row, l.indexSpread, &sets[setAt[k]])
+	}
+	if len(sets) == 0 {
+		t.fail(t.header, nil, "no row holds a quote")
+	}
+	for i := range sets {
+		t.stackQuotes(&sets[i])
+	}
+	slices.SortFunc(sets, func(a, b tranche.QuoteSet) int {
+		return cmp.Or(a.Date.Compare(b.Date), strings.Compare(a.Index, b.Index), compareTenors(a.Tenor, b.Tenor))
+	})
+	return sets
+}
+
+func (t *table) trancheQuotes(row grid.Row, l trancheLayout) []tranche.Quote {
+	var quotes []tranche.Quote
+	for i, p := range l.premiums {
+		running, upfront, present := t.quote(row, *p, trancheSpreads)
+		if !present {
+			continue
+		}
+		q := tranche.Quote{Tranche: l.trancheOf(row, i), Running: running, Upfront: upfront}
+		t.failIf(row, l.strikes, q.Validate())
+		quotes = append(quotes, q)
+	}
+	if l.strikes == nil && len(quotes) > 1 && quotes[0].Tranche == l.trancheOf(row, 0) {
+		t.checkEquity(row, *l.premiums[0], quotes[0], quotes[1])
+	}
+	return quotes
+}
+
+// checkEquity refuses the customary sheet whose first column is an upfront, with no heading to say so.
+func (t *table) checkEquity(row grid.Row, p premium, equity, next tranche.Quote) {
+	c := p.spread.place()
+	if c == nil || p.upfront.exists() || equity.Attach != 0 || next.Attach != equity.Detach || t.options.Units.Spread == Percent {
+		return
+	}
+	label, _ := trancheHeading(c.heading)
+	inPercent := c.unit == Percent || strings.Contains(c.text(row), "%")
+	if next.Upfront == 0 && equity.Running < next.Running || inPercent && !strings.Contains(label.words, "spread") {
+		t.failCell(row, c, "looks like an upfront rather than a par spread; if it is, set column.upfront=%s and its coupon, "+
+			"as in coupon=500bp, and otherwise head the column as a spread", c.heading)
+	}
+}
+
+func (t *table) readIndexSpread(row grid.Row, p price, set *tranche.QuoteSet) {
+	spread, present := t.mid(row, p, spreads)
+	switch {
+	case !present && p.exists():
+		t.note(Dropped, row, p.place(), "no index spread")
+	case !present:
+	case set.IndexSpread != 0 && spread != set.IndexSpread:
+		t.failCell(row, p.place(), "differs from the index spread of %.6g bp in an earlier row of the set (option column.index_spread)", 1e4*set.IndexSpread)
+	default:
+		set.IndexSpread = spread
+	}
+}
+
+// stackQuotes orders a set's quotes, and takes out the one on the whole pool, which would overlap the others.
+func (t *table) stackQuotes(set *tranche.QuoteSet) {
+	slices.SortFunc(set.Quotes, func(a, b tranche.Quote) int { return compareTranches(a.Tranche, b.Tranche) })
+	at := slices.IndexFunc(set.Quotes, func(q tranche.Quote) bool { return q.Tranche == wholePool })
+	if at < 0 || len(set.Quotes) == 1 {
+		return
+	}
+	if whole := set.Quotes[at]; set.IndexSpread == 0 && whole.Upfront == 0 {
+		set.IndexSpread = whole.Running
+		t.note(Assumed, noRow, nil, "the 0-100% spread is the index spread (option column.index_spread)")
+	} else {
+		t.note(Dropped, noRow, nil, "the 0-100% quote, which overlaps the other tranches")
+	}
+	set.Quotes = slices.Delete(set.Quotes, at, at+1)
+}
+
+func compareTranches(a, b tranche.Tranche) int {
+	return cmp.Or(cmp.Compare(a.Attach, b.Attach), cmp.Compare(a.Detach, b.Detach))
+}

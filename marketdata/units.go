@@ -1,0 +1,177 @@
+package marketdata
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/portcredit/portcredit/marketdata/internal/cell"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+)
+
+func (u Unit) decimal(x float64) float64 {
+	switch u {
+	case Percent:
+		return cell.Shift(x, -2)
+	case BasisPoints:
+		return cell.Shift(x, -4)
+	}
+	return x
+}
+
+func (u Unit) inWords() string {
+	return map[Unit]string{Decimals: "decimals", Percent: "percent", BasisPoints: "basis points"}[u]
+}
+
+// quantity is a kind of number that files write in more than one unit.
+type quantity struct {
+	name     string // its key in [Units]
+	min, max float64
+	valid    string // the range in words
+	// guess returns the only unit in which a market could show these sizes, which are sorted and above zero,
+	// or no unit if there is doubt.
+	guess func(sizes []float64) Unit
+	// stray, if set, reports whether a size is out of place among others in the unit guessed.
+	stray func(size float64, unit Unit) bool
+}
+
+// between guesses one unit below a band of doubt, and another from its top.
+func between(size float64, small Unit, low, high float64, large Unit) Unit {
+	switch {
+	case size < low:
+		return small
+	case size >= high:
+		return large
+	}
+	return ""
+}
+
+func median(sorted []float64) float64  { return sorted[len(sorted)/2] }
+func largest(sorted []float64) float64 { return sorted[len(sorted)-1] }
+
+var (
+	spreads = quantity{
+		name: "spread", max: 100, valid: "a spread from 0 to 1,000,000 bp",
+		guess: func(sizes []float64) Unit { return between(median(sizes), Decimals, 0.05, 10, BasisPoints) },
+		stray: func(size float64, unit Unit) bool {
+			return unit == Decimals && size >= 1 || unit == BasisPoints && size < 0.05
+		},
+	}
+	// Senior tranches pay a few basis points, so the widest spread tells the unit.
+	trancheSpreads = quantity{
+		name: spreads.name, max: spreads.max, valid: spreads.valid,
+		guess: func(sizes []float64) Unit { return between(largest(sizes), Decimals, 0.25, 50, BasisPoints) },
+	}
+	coupons = quantity{
+		name: spreads.name, max: maxCoupon, valid: "a coupon from 0 to 5,000 bp",
+		guess: func(sizes []float64) Unit { return between(largest(sizes), Decimals, 0.25, 25, BasisPoints) },
+	}
+	upfronts = quantity{
+		name: "upfront", min: -1, max: 1, valid: "an upfront from -100% to 100%",
+		guess: func(sizes []float64) Unit { return between(largest(sizes), "", 1, 1, Percent) },
+	}
+	strikes = quantity{
+		name: "strike", max: 1, valid: "a strike from 0 to 100%",
+		guess: func(sizes []float64) Unit { return between(largest(sizes), Decimals, 1.001, 1.001, Percent) },
+	}
+	recoveries = quantity{
+		name: "recovery", max: math.Nextafter(1, 0), valid: "a recovery from 0 to below 100%; set column.recovery=none if the column holds something else",
+		guess: func(sizes []float64) Unit { return between(median(sizes), Decimals, 1, 1, Percent) },
+		stray: func(size float64, unit Unit) bool { return unit == Percent && size < 1 },
+	}
+	rates = quantity{
+		name: "rate", min: -0.2, max: 1, valid: "a rate from -20% to 100%",
+		guess: func(sizes []float64) Unit {
+			if largest(sizes) > 30 {
+				return ""
+			}
+			return between(largest(sizes), Decimals, 0.1, 0.5, Percent)
+		},
+	}
+	returns = quantity{
+		name: "return", min: -10, max: 100, valid: "a return",
+		guess: func(sizes []float64) Unit { return between(stat.Mean(sizes, nil), Decimals, 0.1, 0.25, Percent) },
+	}
+	volatilities = quantity{
+		name: "volatility", max: 50, valid: "a volatility from 0 to 5,000%",
+		guess: func(sizes []float64) Unit { return between(median(sizes), Decimals, 2, 5, Percent) },
+	}
+)
+
+// settle fixes the unit of the prices' bare numbers: by the options, else the heading, else their size.
+func (t *table) settle(q quantity, prices ...price) {
+	option := *t.options.Units.byQuantity()[q.name]
+	var open []*column
+	for _, p := range prices {
+		for _, c := range p.columns() {
+			switch c.take(); {
+			case option != "" && c.unit != "" && c.unit != option:
+				t.note(Assumed, noRow, c, fmt.Sprintf("read in %s, as units.%s overrules the heading", option.inWords(), q.name))
+				c.unit = option
+			case option != "":
+				c.unit = option
+			case c.unit == "":
+				open = append(open, c)
+			}
+		}
+	}
+	var sizes []float64
+	t.eachNumber(open, func(_ grid.Row, _ *column, number cell.Number) {
+		if number.Suffix == "" {
+			sizes = append(sizes, math.Abs(number.Value))
+		}
+	})
+	if len(sizes) > 0 {
+		slices.Sort(sizes)
+		t.adopt(q, q.guess(sizes), open)
+	}
+}
+
+// adopt gives columns the unit that was guessed, unless there is none or a cell belies it.
+func (t *table) adopt(q quantity, unit Unit, columns []*column) {
+	advice := fmt.Sprintf("set units.%s to decimal, percent or bp", q.name)
+	text := fmt.Sprintf("read in %s, judging by size (option units.%s)", unit.inWords(), q.name)
+	t.eachNumber(columns, func(row grid.Row, c *column, number cell.Number) {
+		switch {
+		case number.Suffix != "":
+		case unit == "":
+			t.failCell(row, c, "has no unit, and the size of the numbers does not tell; %s", advice)
+		case q.stray != nil && q.stray(math.Abs(number.Value), unit):
+			t.failCell(row, c, "is out of scale with the other numbers, which look like %s; correct it or %s", unit.inWords(), advice)
+		case c.unit == "":
+			c.unit = unit
+			t.note(Assumed, noRow, c, text)
+		}
+	})
+	t.eachNumber(columns, func(row grid.Row, c *column, number cell.Number) {
+		if number.Suffix != "" && c.unit != "" && unitWords[number.Suffix] != c.unit {
+			t.failCell(row, c, "has a unit, and other cells of the column have none and look like %s; %s", unit.inWords(), advice)
+		}
+	})
+}
+
+// eachNumber visits the numbers other than zero in all data rows. Other cells are refused when they are read.
+func (t *table) eachNumber(columns []*column, visit func(grid.Row, *column, cell.Number)) {
+	for _, row := range t.body {
+		for _, c := range columns {
+			if text := c.text(row); t.err == nil && !t.isMissing(text) {
+				if number, err := t.parseNumber(text); err == nil && number.Value != 0 {
+					visit(row, c, number)
+				}
+			}
+		}
+	}
+}
+
+// settleUpfronts is settle for upfronts, which below 1 are decimals only beside spreads that are.
+func (t *table) settleUpfronts(prices, running []price) {
+	q := upfronts
+	for _, p := range running {
+		if p.exists() && p.place().unit == Decimals {
+			q.guess = func(sizes []float64) Unit { return between(largest(sizes), Decimals, 1, 1, Percent) }
+		}
+	}
+	t.settle(q, prices...)
+}
