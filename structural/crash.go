@@ -1,21 +1,64 @@
 package structural
 
 import (
+	"iter"
 	"math"
 	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/portcredit/portcredit/internal/montecarlo"
 )
 
-// crashLaw draws the systematic jumps down of a path, which decide the senior tranches, by importance sampling.
+// Crashes are the systematic jumps down, which decide the senior tranches. Paths fall in two strata.
+const (
+	withoutCrash = iota
+	withCrash
+)
+
+// minCrashes is the expected number of crashes below which they are lost in the error of the analytic losses.
+const minCrashes = 1e-12
+
+// crashStrata returns the strata for paths up to the horizon. A firm that meets no crash still follows a Kou
+// process, so both strata have an analytic pool loss.
+func (p Pool) crashStrata(horizon float64) []montecarlo.Stratum {
+	loss := func(pool Pool, times []float64) []float64 {
+		loss, _ := pool.expected(times)
+		return loss
+	}
+	crashRate := p.Dynamics.crashRate()
+	if crashRate*horizon < minCrashes {
+		return []montecarlo.Stratum{{Probability: 1, PoolLoss: func(times []float64) []float64 { return loss(p, times) }}}
+	}
+	calm, firm := p, p.Dynamics.Firm
+	calmFirm := &calm.Dynamics.Firm
+	if calmFirm.JumpRate = firm.upRate() + (firm.downRate() - crashRate); calmFirm.JumpRate > 0 {
+		calmFirm.UpProbability = firm.upRate() / calmFirm.JumpRate
+	}
+	calmFirm.Payout += calmFirm.drift() - firm.drift()
+	none, some := math.Exp(-crashRate*horizon), -math.Expm1(-crashRate*horizon)
+	return []montecarlo.Stratum{
+		withoutCrash: {Probability: none, PoolLoss: func(times []float64) []float64 { return loss(calm, times) }},
+		withCrash: {Probability: some, PoolLoss: func(times []float64) []float64 {
+			rest := loss(p, times)
+			floats.AddScaled(rest, -none, loss(calm, times))
+			floats.Scale(1/some, rest)
+			return rest
+		}},
+	}
+}
+
+func (d Dynamics) crashRate() float64 { return d.SystematicJumpShare * d.Firm.downRate() }
+
+// crashLaw draws the crashes of a path that has at least one, by importance sampling.
 //
-// It draws their total first, in units of the mean jump, from one stratified uniform. That total has an atom at
-// zero and the density Σ Poisson(k)·Gamma(k) above it. The proposal is flat within each of a few hundred cells,
-// and the weight is the exact ratio of the two densities, so the table's coarseness causes no bias.
+// It draws their total first, in units of the mean jump, from one stratified uniform. That total has the density
+// Σ Poisson(k)·Gamma(k). The proposal is flat within each of a few hundred cells, and the weight is the exact
+// ratio of the two densities, so the table's coarseness causes no bias.
 type crashLaw struct {
 	expected   float64   // number of jumps
 	edges      []float64 // of the cells
-	cumulative []float64 // the proposal's probability of a total up to each edge; the first is that of no jump
+	cumulative []float64 // the proposal's probability of a total up to each edge
 }
 
 const crashCells = 256
@@ -23,7 +66,6 @@ const crashCells = 256
 // newCrashLaw returns the law whose proposal is the true one times emphasis(total), which must be at least 1.
 func newCrashLaw(expected float64, emphasis func(total float64) float64) crashLaw {
 	law := crashLaw{expected, make([]float64, crashCells+1), make([]float64, crashCells+1)}
-	law.cumulative[0] = math.Exp(-expected) * emphasis(0)
 	reach := math.Sqrt(expected) + 5.5 // the root of a total that is passed with probability below 1e-13
 	for i := 1; i <= crashCells; i++ {
 		root := reach * float64(i) / crashCells
@@ -37,8 +79,8 @@ func newCrashLaw(expected float64, emphasis func(total float64) float64) crashLa
 	return law
 }
 
-// terms calls yield with the joint density of each number of jumps and the total, until the rest are negligible.
-func (c crashLaw) terms(total float64) func(yield func(jumps int, density float64) bool) {
+// terms yields the joint density of each number of jumps and the total, until the rest are negligible.
+func (c crashLaw) terms(total float64) iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
 		term, sum := c.expected*math.Exp(-c.expected-total), 0.0
 		for k := 1; term > 1e-15*sum && yield(k, term); k++ {
@@ -59,9 +101,6 @@ func (c crashLaw) density(total float64) float64 {
 // draw appends the jumps' sizes, in units of their mean, and returns the path's likelihood ratio.
 func (c crashLaw) draw(sizes []float64, uniformTotal, uniformCount float64, key montecarlo.Key) (_ []float64, weight float64) {
 	cell := sort.SearchFloat64s(c.cumulative, uniformTotal)
-	if cell == 0 {
-		return sizes, math.Exp(-c.expected) / c.cumulative[0]
-	}
 	proposal := (c.cumulative[cell] - c.cumulative[cell-1]) / (c.edges[cell] - c.edges[cell-1])
 	total := c.edges[cell-1] + (uniformTotal-c.cumulative[cell-1])/proposal
 	density := c.density(total)
@@ -78,5 +117,5 @@ func (c crashLaw) draw(sizes []float64, uniformTotal, uniformCount float64, key 
 	for i := range sizes {
 		sizes[i] *= total / sum
 	}
-	return sizes, density / proposal
+	return sizes, density / -math.Expm1(-c.expected) / proposal
 }

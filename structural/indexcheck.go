@@ -28,10 +28,7 @@ func (s *Simulation) CheckIndex(terms tranche.Terms) (IndexCheck, error) {
 	if err != nil {
 		return IndexCheck{}, err
 	}
-	raw, err := s.model.Uncontrolled()
-	if err != nil {
-		return IndexCheck{}, err
-	}
+	raw := s.model.Uncontrolled()
 	legs, err := modelIndexLegs(raw, weights)
 	if err != nil {
 		return IndexCheck{}, err

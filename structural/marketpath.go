@@ -38,10 +38,10 @@ const (
 )
 
 // drawJumps sets the path's systematic jumps in order of time, and returns its likelihood ratio.
-func (s *sampler) drawJumps(key montecarlo.Key, uniformTotal, uniformCount, uniformTime float64) (weight float64) {
-	s.sizes, weight = s.crashes.draw(s.sizes[:0], uniformTotal, uniformCount, key.At(forCrashSizes))
-	s.jumps = s.jumps[:0]
-	if len(s.sizes) > 0 {
+func (s *sampler) drawJumps(key montecarlo.Key, stratum int, uniformTotal, uniformCount, uniformTime float64) (weight float64) {
+	s.sizes, s.jumps, weight = s.sizes[:0], s.jumps[:0], 1
+	if stratum == withCrash {
+		s.sizes, weight = s.crashes.draw(s.sizes, uniformTotal, uniformCount, key.At(forCrashSizes))
 		// The times are independent of the sizes, so the largest jump may have the stratified one.
 		largest := floats.MaxIdx(s.sizes)
 		s.sizes[0], s.sizes[largest] = s.sizes[largest], s.sizes[0]
@@ -64,8 +64,8 @@ func (s *sampler) drawJumps(key montecarlo.Key, uniformTotal, uniformCount, unif
 }
 
 // drawMarket sets the path's segments and its lowest level, and returns its likelihood ratio.
-func (s *sampler) drawMarket(key montecarlo.Key, stratified [montecarlo.Dimensions]float64) (weight float64) {
-	weight = s.drawJumps(key, stratified[0], stratified[3], stratified[2])
+func (s *sampler) drawMarket(key montecarlo.Key, stratum int, stratified [montecarlo.Dimensions]float64) (weight float64) {
+	weight = s.drawJumps(key, stratum, stratified[0], stratified[3], stratified[2])
 	final := s.drift*s.horizon + s.systematicVolatility*math.Sqrt(s.horizon)*normal.Quantile(stratified[1])
 	brownian, jumps := key.At(forBrownian), s.jumps
 	var now, level, jumped float64 // level leaves out the jumps

@@ -42,8 +42,8 @@ const (
 	marginExponent = 12
 	// maxCrossingExponent spares the draw for a crossing whose chance is below exp(−21), or 1e-9.
 	maxCrossingExponent = 21
-	// crashEmphasis moves paths from the equity tranche's error to the senior tranches'.
-	crashEmphasis = 1.0
+	// crashEmphasis sets how strongly large crashes are favoured. No weight is much above its root.
+	crashEmphasis = 10
 )
 
 func newPlan(pool Pool, dates []float64, seed uint64) *plan {
@@ -63,7 +63,9 @@ func newPlan(pool Pool, dates []float64, seed uint64) *plan {
 		p.barriers = append(p.barriers, name.Barrier)
 		meanBarrier += name.Barrier / float64(len(pool.Names))
 	}
-	p.crashes = p.crashLaw(d.SystematicJumpShare*d.Firm.downRate()*p.horizon, meanBarrier)
+	if expected := d.crashRate() * p.horizon; expected >= minCrashes {
+		p.crashes = p.crashLaw(expected, meanBarrier)
+	}
 	return p
 }
 
@@ -78,7 +80,7 @@ func (p *plan) crashLaw(expected, barrier float64) crashLaw {
 	defaults := func(total float64) float64 { return normal.CDF((barrier + total*downSize - mean) / deviation) }
 
 	plain := newCrashLaw(expected, func(float64) float64 { return 1 })
-	typical := 1e-6 + plain.cumulative[0]*defaults(0)
+	typical := 1e-6
 	for i := 1; i <= crashCells; i++ {
 		typical += (plain.cumulative[i] - plain.cumulative[i-1]) * defaults(plain.edges[i])
 	}
@@ -106,9 +108,10 @@ const (
 // Most names never come near their barrier. A name is safe until its own part of log assets has fallen by its
 // room: the distance to the barrier when the systematic path is at its lowest. One normal draw gives the exact
 // time of that fall, and only from then on is the name followed step by step.
-func (s *sampler) path(path int, defaults []montecarlo.Default) ([]montecarlo.Default, float64) {
+func (s *sampler) path(path, stratum int, defaults []montecarlo.Default) ([]montecarlo.Default, float64) {
 	key, stratified := s.seed.Draws(path)
-	weight := s.drawMarket(key, stratified)
+	key = key.At(stratum)
+	weight := s.drawMarket(key, stratum, stratified)
 	names, floor, reach := key.At(forNames), s.lowest-s.margin, s.ownVolatility*math.Sqrt(s.horizon)
 	for i, barrier := range s.barriers {
 		name := names.At(i)

@@ -22,7 +22,7 @@ import (
 type Options struct {
 	// Maturity is the last time, in years, that the simulation can price.
 	Maturity float64 `json:"maturity"`
-	// Paths is the number of paths; 0 means 262,144. The error falls as its root.
+	// Paths is the number of paths; 0 means 100,000. Four times the paths halve the error.
 	Paths int `json:"paths,omitempty"`
 	// FirstPath is the number of the first path. Ranges of paths can be run apart and joined by [Merge].
 	FirstPath int `json:"first_path,omitempty"`
@@ -35,7 +35,7 @@ type Options struct {
 }
 
 const (
-	defaultPaths = 1 << 18
+	defaultPaths = 100_000
 	// maxExpectedJumps keeps the density of a path's jumps within the range of a float64.
 	maxExpectedJumps = 200
 	// maxPathSteps bounds names × (dates + jumps), and so the time that a path can delay a cancellation.
@@ -83,15 +83,12 @@ func (s setup) layout() ([]float64, *montecarlo.Layout, error) {
 		losses = append(losses, name.Notional/total*(1-name.Recovery))
 		recoveries = append(recoveries, name.Notional/total*name.Recovery)
 	}
-	layout, err := montecarlo.NewLayout(dates, losses, recoveries)
+	layout, err := montecarlo.NewLayout(dates, losses, recoveries, s.Pool.crashStrata(dates[len(dates)-1])...)
 	return dates, layout, err
 }
 
 func (s setup) simulation(layout *montecarlo.Layout, tally montecarlo.Tally) (*Simulation, error) {
-	model, err := layout.Model(tally, s.Maturity, func(times []float64) ([]float64, error) {
-		loss, _ := s.Pool.expected(times)
-		return loss, nil
-	})
+	model, err := layout.Model(tally, s.Maturity)
 	if err != nil {
 		return nil, err
 	}
@@ -114,12 +111,12 @@ func Simulate(ctx context.Context, pool Pool, options Options) (*Simulation, err
 		return nil, err
 	}
 	defaultSteps := 4 * int(min(max(math.Round(4/options.Maturity), 1), 64))
+	pool.Names = slices.Clone(pool.Names)
 	s := setup{pool, options.Maturity, cmp.Or(options.StepsPerYear, defaultSteps), options.Seed}
 	dates, layout, err := s.layout()
 	if err != nil {
 		return nil, err
 	}
-	s.Pool.Names = slices.Clone(pool.Names)
 	paths := montecarlo.Range{First: options.FirstPath, Count: cmp.Or(options.Paths, defaultPaths)}
 	tally, err := layout.Run(ctx, options.Work, paths, newPlan(s.Pool, dates, s.Seed).newSampler)
 	if err != nil {

@@ -2,8 +2,8 @@
 // address, paths run in batches on several workers, tallies that merge exactly and survive JSON, and the
 // arbitrage-free loss model that a tally gives.
 //
-// A model makes a [Layout] of its dates and names, calls [Layout.Run] with a [Sampler], and passes the [Tally] to
-// [Layout.Model] with its analytic pool loss. To store a result, store the model's inputs and the tally.
+// A model makes a [Layout] of its dates, names and analytic pool loss, calls [Layout.Run] with a [Sampler], and
+// passes the [Tally] to [Layout.Model]. To store a result, store the model's inputs and the tally.
 package montecarlo
 
 import (
@@ -24,9 +24,18 @@ const (
 	maxCells = 1 << 25
 )
 
+// Stratum is an event whose probability and expected loss are known exactly. Each path is drawn once in each
+// stratum, and each stratum has its own control. A model that has no such events is one stratum of probability 1.
+type Stratum struct {
+	Probability float64
+	// PoolLoss returns the pool's expected loss, given the event, at each time. It must not fall in time.
+	PoolLoss func(times []float64) []float64
+}
+
 // Layout is the shape of a tally: its dates, and the lattices on which losses and recoveries are counted.
 type Layout struct {
-	dates []float64
+	dates  []float64
+	strata []Stratum
 	// lattices holds the loss lattice, then the recovery lattice unless recoveries are in proportion to losses.
 	lattices      []lattice
 	totalRecovery float64
@@ -41,17 +50,17 @@ type lattice struct {
 
 // NewLayout returns the layout for rising dates after 0, and for each name's loss and recovery on default as
 // fractions of pool notional. The last dates should lie some 10% beyond the last time to be priced, to give the
-// control of [Layout.Model] room.
-func NewLayout(dates, losses, recoveries []float64) (*Layout, error) {
+// control of [Layout.Model] room. The strata's probabilities must add up to 1.
+func NewLayout(dates, losses, recoveries []float64, strata ...Stratum) (*Layout, error) {
 	if err := check.First(
 		check.NotEmpty("dates", len(dates)), check.Increasing("dates", dates), check.Each("dates", dates, check.Positive),
-		check.NotEmpty("losses", len(losses)), check.SameLength("recoveries", len(recoveries), "losses", len(losses)),
+		check.NotEmpty("strata", len(strata)), check.NotEmpty("losses", len(losses)), check.SameLength("recoveries", len(recoveries), "losses", len(losses)),
 		check.Each("losses", losses, check.Fraction), check.Each("recoveries", recoveries, check.Fraction),
 	); err != nil {
 		return nil, err
 	}
 	loss, recovery := newLattice(losses), newLattice(recoveries)
-	l := &Layout{slices.Clone(dates), []lattice{loss}, recovery.total}
+	l := &Layout{slices.Clone(dates), slices.Clone(strata), []lattice{loss}, recovery.total}
 	if recovery.total > 0 && (recovery.top != loss.top || !floats.EqualApprox(loss.units, recovery.units, 1e-12)) {
 		l.lattices = append(l.lattices, recovery)
 	}
@@ -82,10 +91,16 @@ func newLattice(amounts []float64) lattice {
 	return l
 }
 
-// cells is the number of counters in a batch: for each lattice, a row for each date with a cell for each level.
-func (l *Layout) cells() int { return l.offset(len(l.lattices)) }
+// cells is the number of counters in a batch: for each stratum, lattice and date, a row with a cell for each level.
+func (l *Layout) cells() int { return len(l.strata) * l.offset(len(l.lattices)) }
 
-// offset is where a lattice's rows start among a batch's counters.
+// stratum returns a stratum's part of a batch's counters.
+func (l *Layout) stratum(counters []int64, stratum int) []int64 {
+	size := l.offset(len(l.lattices))
+	return counters[stratum*size:][:size]
+}
+
+// offset is where a lattice's rows start among a stratum's counters.
 func (l *Layout) offset(lattice int) int {
 	n := 0
 	for _, before := range l.lattices[:lattice] {
@@ -94,7 +109,7 @@ func (l *Layout) offset(lattice int) int {
 	return n
 }
 
-// row returns a batch's counters for one lattice and date.
+// row returns a stratum's counters for one lattice and date.
 func (l *Layout) row(counters []int64, lattice, date int) []int64 {
 	width := l.lattices[lattice].top + 1
 	return counters[l.offset(lattice)+date*width:][:width]

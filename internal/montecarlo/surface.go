@@ -2,6 +2,12 @@ package montecarlo
 
 import "math"
 
+// The two amounts that are counted.
+const (
+	lost = iota
+	recovered
+)
+
 // surface is the law of one amount at each row: time 0, the layout's dates, and any rows added after them.
 type surface struct {
 	total float64 // the amount when every name has defaulted
@@ -9,7 +15,7 @@ type surface struct {
 	exceedance, base [][]float64
 }
 
-// surfaces returns the laws of the loss and of the recovery that a set of counters gives. Each shift adds a row:
+// surfaces returns the laws of the loss and of the recovery that a stratum's counters give. Each shift adds a row:
 // the last date's law, moved up by that share of the pool.
 func (l *Layout) surfaces(counters []int64, shifts []float64) [2]surface {
 	var both [2]surface
@@ -64,7 +70,7 @@ func (s *surface) add(exceedance []float64) {
 }
 
 // capped returns E[min(amount, strike)] at a row.
-func (s surface) capped(row int, strike float64) float64 {
+func (s *surface) capped(row int, strike float64) float64 {
 	top := len(s.base[row]) - 1
 	unit := s.total / float64(top)
 	if strike >= s.total {
@@ -76,10 +82,10 @@ func (s surface) capped(row int, strike float64) float64 {
 }
 
 // between returns E[min(amount, strike)] under a mixture of two rows.
-func (s surface) between(at position, strike float64) float64 {
+func (s *surface) between(at position, strike float64) float64 {
 	before := s.capped(at.row, strike)
 	return before + at.share*(s.capped(at.row+1, strike)-before)
 }
 
 // mean returns the expected amount at a row.
-func (s surface) mean(row int) float64 { return s.capped(row, math.Inf(1)) }
+func (s *surface) mean(row int) float64 { return s.capped(row, math.Inf(1)) }

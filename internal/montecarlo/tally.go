@@ -19,7 +19,7 @@ const (
 	weightUnit = 1 << 28
 	maxWeight  = 16
 	// stepPaths is how many paths of one batch a worker takes at a time.
-	stepPaths = 128
+	stepPaths = 64
 )
 
 // Range is Count consecutive paths, numbered from First.
@@ -54,9 +54,9 @@ type Tally struct {
 // Default says that a name defaulted after the date before, and by the date with this index.
 type Default struct{ Name, Date int }
 
-// Sampler simulates one path, whose result must depend only on its number. It appends each name's default, if
-// any, and returns the path's likelihood ratio: 1 without importance sampling, and never above 16.
-type Sampler func(path int, defaults []Default) (_ []Default, weight float64)
+// Sampler simulates one path in one stratum, with a result that depends only on those two numbers. It appends each
+// name's default, if any, and returns the likelihood ratio: 1 without importance sampling, and never above 16.
+type Sampler func(path, stratum int, defaults []Default) (_ []Default, weight float64)
 
 // Run tallies a range of paths. Each sampler that newSampler returns is used by one goroutine only.
 func (l *Layout) Run(ctx context.Context, work portcredit.Work, paths Range, newSampler func() Sampler) (Tally, error) {
@@ -76,13 +76,15 @@ func (l *Layout) Run(ctx context.Context, work portcredit.Work, paths Range, new
 		sample, increments := newSampler(), make([]float64, len(l.dates))
 		defaults := make([]Default, 0, len(l.lattices[0].units))
 		for path := first; path < min(first+round, end); path += BatchCount {
-			defaults, weight := sample(path, defaults)
-			if !(weight >= 0 && weight <= maxWeight) {
-				return check.Between(check.Index("weight of path", path), weight, 0, maxWeight)
-			}
-			l.record(tally.Batches[batch], defaults, max(1, int64(weight*weightUnit+0.5)), increments)
-			if err := ctx.Err(); err != nil {
-				return err
+			for stratum := range l.strata {
+				defaults, weight := sample(path, stratum, defaults)
+				if !(weight >= 0 && weight <= maxWeight) {
+					return check.Between(check.Index("weight of path", path), weight, 0, maxWeight)
+				}
+				l.record(l.stratum(tally.Batches[batch], stratum), defaults, max(1, int64(weight*weightUnit+0.5)), increments)
+				if err := ctx.Err(); err != nil {
+					return err
+				}
 			}
 		}
 		return nil
@@ -179,8 +181,8 @@ func (t Tally) pathsInBatch(batch int) int {
 	return n
 }
 
-// validate checks a tally that may have been read from a file: every row of a batch must hold the same weight,
-// which its paths could have had.
+// validate checks a tally that may have been read from a file: every row of a batch's stratum must hold the same
+// weight, which its paths could have had.
 func (l *Layout) validate(t Tally) error {
 	_, err := join(t.Ranges)
 	if err = check.First(err, check.SameLength("tally's batches", len(t.Batches), "a simulation", BatchCount)); err != nil {
@@ -193,11 +195,14 @@ func (l *Layout) validate(t Tally) error {
 		}
 		paths := int64(t.pathsInBatch(b))
 		limit := paths * maxWeight * weightUnit
-		weight := rowWeight(l.row(counters, 0, 0), limit)
-		for lattice := range l.lattices {
-			for date := range l.dates {
-				if weight < paths || rowWeight(l.row(counters, lattice, date), limit) != weight {
-					return check.Invalid(field, "its counts at date %d do not add up to its %d paths", date, paths)
+		for stratum := range l.strata {
+			counters := l.stratum(counters, stratum)
+			weight := rowWeight(l.row(counters, 0, 0), limit)
+			for lattice := range l.lattices {
+				for date := range l.dates {
+					if weight < paths || rowWeight(l.row(counters, lattice, date), limit) != weight {
+						return check.Invalid(field, "its counts at date %d do not add up to its %d paths", date, paths)
+					}
 				}
 			}
 		}
