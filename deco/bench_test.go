@@ -1,0 +1,48 @@
+package deco_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/deco"
+)
+
+// BenchmarkStudy runs the whole study with its 50 ARMA models a name. The time for a name and a day shows the growth.
+func BenchmarkStudy(b *testing.B) {
+	for _, c := range []struct{ names, days, workers int }{
+		{125, 800, 1}, {125, 800, 2}, {12, 800, 2}, {1250, 800, 2}, {125, 200, 2}, {125, 8000, 2},
+	} {
+		b.Run(fmt.Sprintf("names=%d/days=%d/workers=%d", c.names, c.days, c.workers), func(b *testing.B) {
+			spreads, _ := simulateSpreads(b, c.names, c.days)
+			options := deco.StudyOptions{Input: deco.Spreads, Work: portcredit.Work{Workers: c.workers}}
+			b.ReportAllocs()
+			for b.Loop() {
+				fit, err := deco.Study(b.Context(), spreads, options)
+				require.NoError(b, err)
+				require.Len(b, fit.Residuals.Names, c.names)
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*c.names*c.days), "ns/name-day")
+		})
+	}
+}
+
+func BenchmarkEstimate(b *testing.B) {
+	residuals := simulate(b, lively, 125, 800, 1).Residuals
+	for b.Loop() {
+		require.NoError(b, errorOf(deco.Estimate(residuals, deco.Options{})))
+	}
+}
+
+func BenchmarkEstimateDCC(b *testing.B) {
+	residuals := simulate(b, lively, 125, 800, 1).Residuals
+	for _, neighbours := range []int{1, 0} {
+		b.Run(fmt.Sprint("neighbours=", neighbours), func(b *testing.B) {
+			for b.Loop() {
+				require.NoError(b, errorOf(deco.EstimateDCC(b.Context(), residuals, deco.DCCOptions{Neighbours: neighbours})))
+			}
+		})
+	}
+}

@@ -1,0 +1,91 @@
+package deco_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/portcredit/portcredit/deco"
+	"github.com/portcredit/portcredit/panel"
+)
+
+func ExampleStudy() {
+	// Simulated daily returns, one of which belongs to a stock that never trades.
+	truth := deco.Model{Omega: 0.02, Alpha: 0.08, Beta: 0.87}
+	sample, err := truth.Simulate(deco.SimulationOptions{Names: 6, Days: 500, Start: 0.3, Seed: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	returns, err := sample.Residuals.Map(func(shock float64) (float64, error) { return 0.015 * shock, nil })
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, day := range returns.Values {
+		day[5] = panel.Of(0)
+	}
+
+	study, err := deco.Study(context.Background(), returns, deco.StudyOptions{Input: deco.Changes})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d names, last correlation %.1f\n", len(study.Residuals.Names), study.Correlation[499])
+	for _, name := range study.Names {
+		if name.Failure != "" {
+			fmt.Println("left out:", name.Name)
+		}
+	}
+	// Output:
+	// 5 names, last correlation 0.3
+	// left out: name 6
+}
+
+func ExampleEstimate() {
+	truth := deco.Model{Omega: 0.02, Alpha: 0.08, Beta: 0.87}
+	sample, err := truth.Simulate(deco.SimulationOptions{Names: 30, Days: 2000, Start: 0.3, Seed: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fit, err := deco.Estimate(sample.Residuals, deco.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("α = %.3f ± %.3f, β = %.3f ± %.3f\n", fit.Model.Alpha, fit.StdErr.Alpha, fit.Model.Beta, fit.StdErr.Beta)
+	// Output: α = 0.081 ± 0.010, β = 0.873 ± 0.019
+}
+
+func ExampleModel_Filter() {
+	today, err := panel.New(nil, []string{"A", "B", "C"}, [][]float64{{-2.1, -1.7, -2.4}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	path, err := deco.Model{Omega: 0.02, Alpha: 0.08, Beta: 0.87}.Filter(today, 0.3)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("after a common fall, %.3f\n", path.Next)
+	// Output: after a common fall, 0.359
+}
+
+func ExampleModel_Forecast() {
+	model := deco.Model{Omega: 0.0027, Alpha: 0.0257, Beta: 0.9710}
+	forecast, err := model.Forecast(context.Background(), deco.ForecastOptions{Names: 58, Days: 60, Start: 0.45})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("on day 60: %.2f, within %.2f to %.2f\n", forecast.Correlation[59], forecast.Lower[59], forecast.Upper[59])
+	// Output: on day 60: 0.35, within 0.30 to 0.41
+}
+
+func ExampleEstimateDCC() {
+	truth := deco.Model{Omega: 0.02, Alpha: 0.08, Beta: 0.87}
+	sample, err := truth.Simulate(deco.SimulationOptions{Names: 10, Days: 1000, Start: 0.3, Seed: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fit, err := deco.EstimateDCC(context.Background(), sample.Residuals, deco.DCCOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("α = %.2f, β = %.2f from %d pairs\n", fit.Model.Alpha, fit.Model.Beta, fit.Pairs)
+	// Output: α = 0.01, β = 0.90 from 45 pairs
+}
