@@ -5,16 +5,13 @@ import (
 	"slices"
 
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/intensity"
 	"github.com/portcredit/portcredit/internal/check"
 )
 
-// Name is one credit in a pool.
-type Name struct {
-	ID       string       `json:"id,omitempty"` // for messages and reports
-	Notional float64      `json:"notional"`     // in any unit; only its share of the pool matters
-	Recovery float64      `json:"recovery"`     // fraction of notional recovered on default
-	Curve    curve.Hazard `json:"curve"`
-}
+// Name is one credit in a pool: its ID, Notional, Recovery and hazard Curve. Package intensity builds names from
+// CDS quotes.
+type Name = intensity.Name
 
 // Pool is the credits that a tranche is written on.
 type Pool []Name
@@ -25,7 +22,7 @@ const maxNames = 100_000
 // HomogeneousPool returns n names of equal notional that share one curve and recovery.
 func HomogeneousPool(n int, hazard curve.Hazard, recovery float64) (Pool, error) {
 	name := Name{Notional: 1, Recovery: recovery, Curve: hazard}
-	if err := check.First(check.NotEmpty("pool", n), check.Size("names", n, maxNames), name.validate()); err != nil {
+	if err := check.First(check.NotEmpty("pool", n), check.Size("names", n, maxNames), name.Validate()); err != nil {
 		return nil, err
 	}
 	return slices.Repeat(Pool{name}, n), nil
@@ -37,15 +34,11 @@ func (p Pool) Validate() error {
 		return err
 	}
 	for i, name := range p {
-		if err := name.validate(); err != nil {
+		if err := name.Validate(); err != nil {
 			return fmt.Errorf("%s: %w", p.label(i), err)
 		}
 	}
 	return check.Positive("pool's total notional", p.Notional())
-}
-
-func (n Name) validate() error {
-	return check.First(check.NonNegative("notional", n.Notional), check.Fraction("recovery", n.Recovery), n.Curve.Validate())
 }
 
 func (p Pool) label(i int) string {

@@ -100,6 +100,11 @@ func (h Hazard) Times() []float64 { return slices.Clone(h.pieces.times) }
 // Rates returns a copy of the hazard rates: one for each node, or the single rate of a flat curve.
 func (h Hazard) Rates() []float64 { return slices.Clone(h.pieces.rates) }
 
+// Equal reports whether two curves have the same nodes and rates.
+func (h Hazard) Equal(other Hazard) bool {
+	return slices.Equal(h.pieces.rates, other.pieces.rates) && slices.Equal(h.pieces.times, other.pieces.times)
+}
+
 // Scale returns the curve with every hazard rate multiplied by factor.
 func (h Hazard) Scale(factor float64) (Hazard, error) {
 	return h.transform(func(rate float64) float64 { return rate * factor })

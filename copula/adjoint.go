@@ -1,0 +1,162 @@
+package copula
+
+import (
+	"math"
+	"slices"
+
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/simd"
+)
+
+// payoff is a function of the pool's total that is zero above a state, with the workspace for its adjoint.
+type payoff struct {
+	terminal     []float64  // by state, up to the last at which it is not zero
+	values       []simd.Row // by state: the conditional expectation of the payoff, given the names so far
+	tapGradients []simd.Row // the result: its derivative in every tap's probability
+	outcome      region     // where the block's distribution lay, relative to the payoff's last state
+}
+
+// adjoint differentiates conditional expectations in all the names at once. It runs the recursion forward, keeping
+// each step's distribution on a tape, and then pulls each payoff back through the steps.
+//
+// A derivative in one name only moves that name's outcome, so each payoff is pulled over the forward window
+// widened by one name's largest offset. Outside that, its values are stale, but reached with negligible probability.
+type adjoint struct {
+	*recursion
+	payoffs  []*payoff
+	firstTap []int // of each step, and one past the last
+	segment  int   // steps on the tape at a time
+	tape     []simd.Row
+	recorded []recorded
+}
+
+// recorded is a step's place on the tape, which holds the states first, first + stride, …
+type recorded struct{ first, start, end int }
+
+// maxTape bounds the tape at 32 MiB. A longer recursion is replayed in segments, from checkpoints.
+const maxTape = 1 << 19
+
+func newAdjoint(p *plan, terminals [][]float64, tolerance float64) (*adjoint, error) {
+	top, rows := 0, 0
+	for _, terminal := range terminals {
+		top = max(top, len(terminal)-1)
+		rows += len(terminal) + 2*len(p.offsets)
+	}
+	if err := check.Size("strikes × states", rows, 8*maxStates); err != nil {
+		return nil, err
+	}
+	top = min(top+p.largestOffset, p.lastState)
+	a := &adjoint{recursion: newRecursion(p, top, tolerance), firstTap: []int{0}, segment: len(p.steps)}
+	for _, step := range p.steps {
+		a.firstTap = append(a.firstTap, a.firstTap[len(a.firstTap)-1]+step.Taps)
+	}
+	if len(p.steps)*top > maxTape {
+		a.segment = int(math.Sqrt(float64(len(p.steps))))
+	}
+	for _, terminal := range terminals {
+		// The origin is at least the longest reach, which is what a step reads past the last state.
+		a.payoffs = append(a.payoffs, &payoff{
+			terminal: terminal, values: make([]simd.Row, len(terminal)+a.origin), tapGradients: make([]simd.Row, len(p.offsets)),
+		})
+	}
+	return a, nil
+}
+
+// differentiate sets each payoff's outcome, and its tap gradients if that is amongStrikes. Below, every state that
+// matters is within the payoff's range; above, the payoff and its gradients are zero.
+func (a *adjoint) differentiate(p []simd.Row) {
+	type checkpoint struct {
+		window simd.Window
+		states []simd.Row
+	}
+	var checkpoints []checkpoint
+	ones := everyLane(1)
+	window := a.start(p, &ones)
+	from := 0
+	for ; from+a.segment < len(a.steps) && !window.Empty(); from += a.segment {
+		checkpoints = append(checkpoints, checkpoint{window, slices.Clone(a.states[window.Lo : window.Hi+1])})
+		window = a.advance(window, from, from+a.segment)
+	}
+	window = a.record(window, from, len(a.steps))
+	a.reset(window)
+	if !a.classify(window) {
+		return
+	}
+	for {
+		for _, f := range a.payoffs {
+			if f.outcome == amongStrikes {
+				a.pull(f, from)
+			}
+		}
+		if from -= a.segment; from < 0 {
+			return
+		}
+		saved := checkpoints[from/a.segment]
+		copy(a.states[saved.window.Lo:], saved.states)
+		a.reset(a.record(saved.window, from, from+a.segment))
+	}
+}
+
+func (a *adjoint) advance(window simd.Window, from, to int) simd.Window {
+	tap := a.firstTap[from]
+	return simd.Convolve(a.states, window, a.steps[from:to], a.offsets[tap:], a.coefficients[tap:], a.negligible)
+}
+
+// record advances through the steps, taping the distribution before each.
+func (a *adjoint) record(window simd.Window, from, to int) simd.Window {
+	a.tape, a.recorded = a.tape[:0], a.recorded[:0]
+	for i := from; i < to && !window.Empty(); i++ {
+		stride, margin := a.steps[i].Stride, a.largestOffset
+		if stride > 1 {
+			margin -= margin % stride
+		}
+		first, last := max(window.Lo-margin, a.origin), min(window.Hi+margin, a.steps[i].Top)
+		start := len(a.tape)
+		if stride == 1 {
+			a.tape = append(a.tape, a.states[first:last+1]...)
+		} else {
+			for s := first; s <= last; s += stride {
+				a.tape = append(a.tape, a.states[s])
+			}
+		}
+		a.recorded = append(a.recorded, recorded{first - a.origin, start, len(a.tape)})
+		window = a.advance(window, i, i+1)
+	}
+	return window
+}
+
+// classify sets the outcomes, starts the payoffs that need pulling, and reports whether any does.
+func (a *adjoint) classify(window simd.Window) (needed bool) {
+	lo, hi := max(window.Lo-a.origin-a.largestOffset, 0), window.Hi-a.origin+a.largestOffset
+	for _, f := range a.payoffs {
+		switch last := len(f.terminal) - 1; {
+		case window.Empty() || lo > last:
+			f.outcome = aboveStrikes
+		case hi < last && a.digits == nil:
+			f.outcome = belowStrikes
+		default:
+			f.outcome, needed = amongStrikes, true
+			for s := lo; s <= min(hi, last); s++ {
+				f.values[s] = everyLane(f.terminal[s])
+			}
+		}
+	}
+	return needed
+}
+
+// pull takes a payoff back through the taped steps, the first of which is from.
+func (a *adjoint) pull(f *payoff, from int) {
+	for i, r := range slices.Backward(a.recorded) {
+		stride, lo, hi := a.steps[from+i].Stride, a.firstTap[from+i], a.firstTap[from+i+1]
+		span := len(f.terminal) - 1 - r.first
+		if span < 0 {
+			clear(f.tapGradients[lo:hi])
+			continue
+		}
+		if stride > 1 {
+			span /= stride
+		}
+		before := a.tape[r.start:min(r.end, r.start+span+1)]
+		simd.Pull(f.values[r.first:], before, stride, a.offsets[lo:hi], a.coefficients[lo:hi], f.tapGradients[lo:hi])
+	}
+}

@@ -1,0 +1,162 @@
+package copula
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/simd"
+	"github.com/portcredit/portcredit/tranche"
+)
+
+// accumulator adds a block's weighted conditional distributions to the probabilities of the states from 0 up.
+type accumulator interface {
+	accumulate(probabilities []float64, p []simd.Row, weights *simd.Row)
+}
+
+// counter returns the quickest way to count defaults up to the top state, and how many names a row then stands for.
+func (m Model) counter(p *plan, top int, tolerance float64) (counter accumulator, copies int) {
+	if m.sharedCurve && len(m.latent.loadings) == 1 && p.lastState == p.names && len(p.rows) == p.names && !p.split {
+		return newBinomial(p.names, top, tolerance), p.names
+	}
+	return newRecursion(p, top, tolerance), 1
+}
+
+// bindingStrikes returns the lowest and highest strike that needs the copula, and the plan, which is nil if none does.
+func (l *ledger) bindingStrikes(strikes []float64) (p *plan, lo, hi float64, err error) {
+	lo = math.Inf(1)
+	for _, k := range strikes {
+		if l.binds(k) {
+			lo, hi = min(lo, k), max(hi, k)
+		}
+	}
+	if hi == 0 {
+		return nil, 0, 0, nil
+	}
+	if p, err = l.plan(); err != nil {
+		return nil, 0, 0, err
+	}
+	return p, max(lo, p.smallest), max(hi, p.smallest), nil
+}
+
+// expectedCapped returns E[min(X, k)] for the ledger's total X, as E[X] − E[(X − k)⁺]. The mean is exact, and the
+// excess vanishes for most values of the factor, so few nodes are needed. By parity, the excess needs the
+// conditional distribution only below k.
+func (m Model) expectedCapped(l *ledger, times, strikes []float64) (*mat.Dense, error) {
+	n := len(m.pool)
+	probabilities := m.defaultProbabilities(times)
+	result := mat.NewDense(len(times), len(strikes), nil)
+	for i := range times {
+		mean := floats.Dot(l.means, probabilities[i*n:(i+1)*n])
+		for j, k := range strikes {
+			if k > 0 {
+				result.Set(i, j, mean)
+			}
+		}
+	}
+	p, lo, hi, err := l.bindingStrikes(strikes)
+	if p == nil {
+		return result, err
+	}
+	below := make([]float64, p.highestAtMost(hi, p.lastState)+1)
+	counter, copies := m.counter(p, len(below)-1, m.tolerance)
+	s := m.newSweep(p, copies, lo, hi, m.tolerance)
+	thresholds, err := m.latent.thresholds(m.rowProbabilities(s.rows, probabilities))
+	if err != nil {
+		return nil, err
+	}
+	for i := range times {
+		var mass, mean float64
+		clear(below)
+		if err := s.run(thresholds[i*len(s.rows):(i+1)*len(s.rows)], func(where region) {
+			mass += s.weights.Sum()
+			mean += dot(&s.weights, &s.mean)
+			if where == amongStrikes {
+				counter.accumulate(below, s.p, &s.weights)
+			}
+		}); err != nil {
+			return nil, err
+		}
+		for j, k := range strikes {
+			if !l.binds(k) {
+				continue
+			}
+			// Below the smallest amount the answer is proportional to the strike, so thin tranches keep their digits.
+			strike := max(k, p.smallest)
+			excess := mean - strike*mass + p.shortfall(below, strike)
+			// The bounds are exact, and only the quadrature's error can cross them.
+			result.Set(i, j, min(max(result.At(i, j)-max(excess, 0), 0), strike)*(k/strike))
+		}
+	}
+	return result, nil
+}
+
+// shortfall returns the expectation of (strike − total)⁺ over the states' probabilities.
+func (p *plan) shortfall(probabilities []float64, strike float64) float64 {
+	sum := 0.0
+	for state, probability := range probabilities[:p.highestAtMost(strike, len(probabilities)-1)+1] {
+		if gap := strike - p.level(state); gap > 0 {
+			sum += probability * gap
+		}
+	}
+	return sum
+}
+
+// probabilityTolerance is the finer tolerance for probabilities and derivatives, whose integrands are sharper than
+// those of base losses.
+func (b *book) probabilityTolerance() float64 { return max(b.tolerance/100, 1e-14) }
+
+// LossDistribution implements [tranche.DistributionModel]. Probabilities are accurate to about the tolerance.
+func (m Model) LossDistribution(t float64) (tranche.Distribution, error) {
+	if err := check.First(m.validate(), check.Time("time", t)); err != nil {
+		return tranche.Distribution{}, err
+	}
+	if m.loss.total == 0 {
+		return tranche.NewDistribution([]tranche.Outcome{{Probability: 1}})
+	}
+	p, probabilities, err := m.stateProbabilities(t)
+	if err != nil {
+		return tranche.Distribution{}, err
+	}
+	return p.distribution(probabilities)
+}
+
+func (m Model) stateProbabilities(t float64) (*plan, []float64, error) {
+	p, err := m.loss.plan()
+	if err != nil {
+		return nil, nil, err
+	}
+	probabilities := make([]float64, p.lastState+1)
+	counter, copies := m.counter(p, p.lastState, m.probabilityTolerance())
+	s := m.newSweep(p, copies, 0, math.Inf(1), m.probabilityTolerance())
+	thresholds, err := m.latent.thresholds(m.rowProbabilities(s.rows, m.defaultProbabilities([]float64{t})))
+	if err != nil {
+		return nil, nil, err
+	}
+	return p, probabilities, s.run(thresholds, func(region) { counter.accumulate(probabilities, s.p, &s.weights) })
+}
+
+// noiseProbability is the size of the rounding that the kernels leave in states that cannot occur.
+const noiseProbability = 1e-19
+
+// distribution merges states whose losses differ by rounding. A split loss can overshoot the pool's notional when
+// nearly every name defaults with no recovery; it is then the whole notional.
+func (p *plan) distribution(probabilities []float64) (tranche.Distribution, error) {
+	outcomes := make([]tranche.Outcome, 0, len(probabilities))
+	for state, probability := range probabilities {
+		if probability > noiseProbability {
+			outcomes = append(outcomes, tranche.Outcome{Loss: min(p.level(state), 1), Probability: probability})
+		}
+	}
+	slices.SortFunc(outcomes, func(a, b tranche.Outcome) int { return cmp.Compare(a.Loss, b.Loss) })
+	for i := 1; i < len(outcomes); i++ {
+		if outcomes[i].Loss <= outcomes[i-1].Loss*(1+sameAmount) {
+			outcomes[i].Loss = outcomes[i-1].Loss
+		}
+	}
+	return tranche.NewDistribution(outcomes)
+}

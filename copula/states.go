@@ -1,0 +1,115 @@
+package copula
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/portcredit/portcredit"
+)
+
+// stateSpace numbers the values that the pool's total can take. On a lattice, state s is s units. Otherwise
+// each group of names is one digit of the state, which counts its defaults.
+type stateSpace struct {
+	unit   float64   // of a lattice
+	digits []int     // if there is no lattice: each group's place value
+	levels []float64 // and each state's total
+}
+
+const (
+	maxStates       = 1 << 20 // 64 MiB of rows
+	maxDigitStates  = 1 << 15 // 15 unequal names
+	minSplitStates  = 1 << 13
+	splitWorkBudget = 1 << 20 // names × states
+)
+
+// chooseStates prefers an exact lattice, then exact digits, and otherwise a fine lattice that amounts are split on.
+func chooseStates(groups []group, total, givenUnit float64) (stateSpace, error) {
+	if givenUnit > 0 {
+		if total/givenUnit > maxStates {
+			return stateSpace{}, fmt.Errorf("loss unit: %w: %g needs %.3g states, above the limit of %d",
+				portcredit.ErrTooLarge, givenUnit, total/givenUnit, maxStates)
+		}
+		return stateSpace{unit: givenUnit}, nil
+	}
+	names, digitStates := 0, 1.0
+	for _, g := range groups {
+		names += len(g)
+		if digitStates *= float64(len(g) + 1); len(g[0].slices) > 1 {
+			digitStates = math.Inf(1)
+		}
+	}
+	splitStates := float64(max(min(splitWorkBudget/names, maxDigitStates), minSplitStates, 5*names/2))
+	if unit, ok := commonUnit(groups, total/(4*min(splitStates, digitStates))); ok {
+		return stateSpace{unit: unit}, nil
+	}
+	if digitStates <= maxDigitStates {
+		return digitSpace(groups), nil
+	}
+	// A unit that divides the commonest amount keeps those names exact.
+	unit := total / splitStates
+	if commonest := groups[0][0].largest(); commonest > unit && len(groups[0]) > 1 {
+		unit = commonest / math.Round(commonest/unit)
+	}
+	return stateSpace{unit: unit}, nil
+}
+
+// commonUnit returns the largest unit, not below finest, of which every amount is a multiple.
+func commonUnit(groups []group, finest float64) (float64, bool) {
+	var amounts []float64
+	for _, g := range groups {
+		for _, s := range g[0].slices {
+			if s.amount > 0 {
+				amounts = append(amounts, s.amount)
+			}
+		}
+	}
+	smallest := slices.Min(amounts)
+	for parts := 1.0; smallest/parts >= finest; parts++ {
+		unit := smallest / parts
+		if !slices.ContainsFunc(amounts, func(amount float64) bool { return onLattice(amount, unit).excess != 0 }) {
+			return unit, true
+		}
+	}
+	return 0, false
+}
+
+// digitSpace gives the first group the highest place, so that the early steps touch few states.
+func digitSpace(groups []group) stateSpace {
+	space := stateSpace{digits: make([]int, len(groups)), levels: []float64{0}}
+	for i, g := range slices.Backward(groups) {
+		lower := space.levels
+		space.digits[i] = len(lower)
+		for defaults := range len(g) {
+			for _, level := range lower {
+				space.levels = append(space.levels, level+float64(defaults+1)*g[0].largest())
+			}
+		}
+	}
+	return space
+}
+
+func (s *stateSpace) place(group int, amount float64) placement {
+	if s.digits != nil {
+		return placement{offset: s.digits[group]}
+	}
+	return onLattice(amount, s.unit)
+}
+
+func (s *stateSpace) level(state int) float64 {
+	if s.digits != nil {
+		return s.levels[state]
+	}
+	return float64(state) * s.unit
+}
+
+// highestAtMost returns the highest state up to last whose level is no more than strike.
+func (s *stateSpace) highestAtMost(strike float64, last int) int {
+	if s.digits == nil {
+		return int(min(strike/s.unit*(1+sameAmount), float64(last)))
+	}
+	for last > 0 && s.levels[last] > strike*(1+sameAmount) {
+		last--
+	}
+	return last
+}

@@ -1,0 +1,171 @@
+package copula
+
+import (
+	"context"
+	"math"
+
+	"github.com/portcredit/portcredit/internal/normal"
+	"github.com/portcredit/portcredit/internal/simd"
+)
+
+// sweep integrates over the common factor, one date and one block of nodes at a time. It belongs to one call.
+type sweep struct {
+	ctx       context.Context
+	latent    *latent
+	plan      *plan
+	tolerance float64
+	// The sweep leaves out nodes at which the total is all but surely below lowStrike, and marks those at which
+	// it is all but surely above highStrike.
+	lowStrike, highStrike float64
+	// shocked asks for the nodes that matter once one name's outcome is given, which moves both the total and the
+	// factor's mass.
+	shocked bool
+
+	rows    []row // the plan's, or one that stands for all
+	copies  int   // how many names each row stands for
+	amounts []float64
+
+	loadings, residuals []float64 // by row
+	slopes, intercepts  []float64 // a row's conditional probability is the noise's at intercept − slope·y
+	thresholds          []float64 // today's
+
+	block
+	p       []simd.Row
+	density []simd.Row // of the noise at the same points; nil unless derivatives are wanted
+	mean    simd.Row   // the conditional mean of the total
+	onGrid  bool       // whether the last date used the uniform grid
+	walker  *panelWalker
+	reach   float64 // the normal score beyond which a tail is below the tolerance
+	bins    []float64
+}
+
+func (m *Model) newSweep(p *plan, copies int, lowStrike, highStrike, tolerance float64) *sweep {
+	s := &sweep{
+		ctx: m.ctx, latent: m.latent, plan: p, tolerance: tolerance, lowStrike: lowStrike, highStrike: highStrike,
+		rows: p.rows, copies: copies, amounts: p.amounts, reach: -normal.Quantile(tolerance),
+	}
+	if copies > 1 {
+		s.rows, s.amounts = p.rows[:1], []float64{p.amounts[0] * float64(copies)}
+	}
+	n := len(s.rows)
+	columns := make([]float64, 4*n)
+	s.loadings, s.residuals, s.slopes, s.intercepts = columns[:n], columns[n:2*n], columns[2*n:3*n], columns[3*n:]
+	for r, row := range s.rows {
+		s.loadings[r], s.residuals[r] = m.latent.of(row.name)
+		s.slopes[r] = s.loadings[r] / s.residuals[r]
+	}
+	s.p = make([]simd.Row, n)
+	return s
+}
+
+// region says where a block's conditional totals lie.
+type region int
+
+const (
+	amongStrikes region = iota
+	aboveStrikes
+	belowStrikes
+)
+
+// run calls visit for each block of nodes, with block, p, density and mean set. Blocks below the strikes are
+// visited only when derivatives are wanted and the grid is not used.
+func (s *sweep) run(thresholds []float64, visit func(region)) error {
+	s.thresholds = thresholds
+	for r, threshold := range thresholds {
+		s.intercepts[r] = threshold / s.residuals[r]
+	}
+	if s.onGrid = false; s.latent.gaussian {
+		if grid, ok := s.chooseGrid(); ok {
+			s.onGrid = true
+			return s.runGrid(grid, visit)
+		}
+	}
+	return s.runPanels(visit)
+}
+
+func (s *sweep) evaluate() {
+	s.latent.noise.conditional(s.p, s.density, s.intercepts, s.slopes, &s.y)
+	simd.WeightedSum(&s.mean, s.p, s.amounts)
+}
+
+// isBelow reports whether, at the lane's node and all higher ones, which have the given mass, the total is too
+// seldom above lowStrike to matter. It is Chernoff's bound.
+func (s *sweep) isBelow(lane int, mass float64) bool {
+	mean, strike := s.mean[lane], s.lowStrike
+	if s.plan.ceilings != nil {
+		var ceiling simd.Row
+		simd.WeightedSum(&ceiling, s.p, s.plan.ceilings)
+		mean = ceiling[lane]
+	}
+	if s.shocked {
+		strike -= s.plan.largest
+	}
+	if !(mean < strike) {
+		return false
+	}
+	logRatio := math.Log(strike / max(mean, 1e-300))
+	probability := math.Exp((strike - mean - strike*logRatio) / s.plan.largest)
+	if s.shocked {
+		return probability < s.tolerance
+	}
+	return mass*min(mean, probability*s.plan.largest/(math.E*logRatio)) < s.tolerance/4
+}
+
+// regionAbove tells whether the total is all but surely above highStrike on the whole block, by Hoeffding's bound.
+func (s *sweep) regionAbove() region {
+	gap, mass := min(s.mean[0], s.mean[simd.Lanes-1])-s.highStrike, s.weights.Sum()
+	if s.shocked {
+		gap, mass = gap-s.plan.largest, 1
+	}
+	if gap > 0 && s.plan.ceilings == nil && mass*math.Exp(-2*gap*gap/s.plan.sumSquares) < s.tolerance/100 {
+		return aboveStrikes
+	}
+	return amongStrikes
+}
+
+// runPanels is the rule for any factor and noise, and for steps in the conditional probabilities.
+func (s *sweep) runPanels(visit func(region)) error {
+	if s.walker == nil {
+		s.walker = s.latent.walker()
+	}
+	below := false
+	s.walker.walk(s.intercepts, s.slopes, func(p *panel) bool {
+		if (below && s.density == nil) || s.ctx.Err() != nil {
+			return true
+		}
+		s.block = p.block
+		s.evaluate()
+		if below {
+			visit(belowStrikes)
+			return true
+		}
+		region := s.regionAbove()
+		if region == amongStrikes && !p.isAtomic() && s.isTooWide() {
+			return false
+		}
+		visit(region)
+		below = s.isBelow(simd.Lanes-1, 1)
+		return true
+	})
+	return s.ctx.Err()
+}
+
+// isTooWide reports whether the conditional distribution moves by more standard deviations across the block than
+// eight nodes can follow. The measure is the Hellinger distance between the block's ends.
+func (s *sweep) isTooWide() bool {
+	squared := 0.0
+	for i := range s.p {
+		first, last := s.p[i][0], s.p[i][simd.Lanes-1]
+		squared += 2 - 2*(math.Sqrt(first*last)+math.Sqrt((1-first)*(1-last)))
+	}
+	deviations := 2 * math.Sqrt(max(squared, 0)*float64(s.copies))
+	mass := s.weights.Sum()
+	if s.shocked {
+		mass = max(mass, 1e-3)
+	}
+	// The rule's error on a normal bump grows as about the twelfth power of the width.
+	return mass*math.Pow(deviations/panelDeviations, 12) > s.tolerance
+}
+
+// panelDeviations is the width, in standard deviations, at which the error would be the panel's whole mass.
+const panelDeviations = 20
