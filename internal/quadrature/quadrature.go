@@ -59,7 +59,7 @@ func Adaptive(f func(x float64) float64, tol float64, breaks ...float64) (float6
 	for i := 1; i < len(breaks); i++ {
 		sum += refine(breaks[i-1], breaks[i], Legendre8.Integrate(f, breaks[i-1], breaks[i]))
 	}
-	if budget < 0 || math.IsNaN(sum) {
+	if budget < 0 || math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return 0, fmt.Errorf("%w: an integral did not settle to %g", portcredit.ErrNoConvergence, tol)
 	}
 	return sum, nil

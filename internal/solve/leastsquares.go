@@ -85,8 +85,11 @@ func (p Problem) descend(fit *Fit, damping float64) (float64, error) {
 	for i, x := range fit.X {
 		if g := gradient.AtVec(i); (x == p.Lower[i] && g > 0) || (x == p.Upper[i] && g < 0) {
 			gradient.SetVec(i, 0)
+			// The diagonal stays: a zero there would make the system look singular and force needless damping.
 			for j := range n {
-				normal.SetSym(i, j, 0)
+				if j != i {
+					normal.SetSym(i, j, 0)
+				}
 			}
 		}
 	}
@@ -135,12 +138,19 @@ func (p Problem) evaluate(x []float64) (residuals []float64, sumSquares float64,
 
 func (p Problem) differentiate(fit *Fit) error {
 	if p.Jacobian != nil {
-		return p.Jacobian(fit.Jacobian, fit.X)
+		err := p.Jacobian(fit.Jacobian, fit.X)
+		if err == nil && !check.IsFinite(mat.Sum(fit.Jacobian)) {
+			return fmt.Errorf("%w: the derivatives are not finite at %v", portcredit.ErrNoConvergence, fit.X)
+		}
+		return err
 	}
 	for j, centre := range fit.X {
 		step := p.DiffStep * max(1, math.Abs(centre))
 		if centre+step > p.Upper[j] {
 			step = -step
+		}
+		if centre+step < p.Lower[j] {
+			continue // the bounds pin the parameter, and its column stays zero
 		}
 		x := slices.Clone(fit.X)
 		x[j] += step
