@@ -23,6 +23,7 @@ type Outcome struct {
 type Distribution struct {
 	outcomes []Outcome                   // in rising order of loss
 	quantile func(level float64) float64 // nil for a discrete law
+	breaks   []float64                   // rising scores that close in on the quantile function's jumps
 }
 
 // NewDistribution returns the discrete law with these outcomes, in any order. Equal losses are merged. The
@@ -52,37 +53,66 @@ func NewDistribution(outcomes []Outcome) (Distribution, error) {
 const (
 	maxScore   = 8
 	scoreCells = 512
+	maxSplits  = 20_000
 )
 
 // NewContinuousDistribution returns the law with the given quantile function, which must not fall on (0, 1)
 // and must be safe for concurrent use. Value at risk, shortfall and exceedance are computed from that function;
-// outcomes and moments from its values at 4096 Gauss-Legendre nodes.
+// outcomes and moments from its values at 4096 Gauss-Legendre nodes, and at more wherever it jumps.
 func NewContinuousDistribution(quantile func(level float64) float64) (Distribution, error) {
 	if quantile == nil {
 		return Distribution{}, check.Invalid("quantile function", "is nil")
 	}
 	const width = 2.0 * maxScore / scoreCells
-	rule := quadrature.Legendre8
-	outcomes := make([]Outcome, 0, scoreCells*len(rule.Nodes))
-	highest := 0.0
+	s := sampler{quantile: quantile}
 	for cell := range scoreCells {
-		for i, node := range rule.Nodes {
-			score := (float64(cell)+node)*width - maxScore
-			level := normal.CDF(score)
-			loss := quantile(level)
-			if !(loss >= highest-1e-9) {
-				return Distribution{}, check.Invalid("quantile function", "gives %v at level %v, after %v", loss, level, highest)
-			}
-			highest = max(highest, loss)
-			outcomes = append(outcomes, Outcome{highest, width * rule.Weights[i] * normal.Density(score)})
+		if err := s.sample(float64(cell)*width-maxScore, width); err != nil {
+			return Distribution{}, err
 		}
 	}
-	d, err := NewDistribution(outcomes)
+	d, err := NewDistribution(s.outcomes)
 	if err != nil {
 		return Distribution{}, err
 	}
-	d.quantile = quantile
+	d.quantile, d.breaks = quantile, slices.Sorted(slices.Values(s.splits))
 	return d, nil
+}
+
+// sampler discretises a quantile function, from the lowest level up.
+type sampler struct {
+	quantile func(level float64) float64
+	outcomes []Outcome
+	splits   []float64 // the scores at which a cell was halved
+	highest  float64   // the loss at the end of the last cell
+}
+
+// sample adds the outcomes of one cell of scores, which it halves while one step holds much of the cell's rise.
+func (s *sampler) sample(from, width float64) error {
+	rule, start := quadrature.Legendre8, len(s.outcomes)
+	loss, steepest := s.highest, 0.0
+	for i, node := range append(slices.Clip(rule.Nodes), 1) {
+		score := from + node*width
+		next := s.quantile(normal.CDF(score))
+		if !(next >= loss-1e-9 && next <= 1+1e-9) {
+			return check.Invalid("quantile function", "gives %v at level %v, after %v", next, normal.CDF(score), loss)
+		}
+		steepest, loss = max(steepest, next-loss), min(max(loss, next), 1)
+		if i < len(rule.Weights) {
+			s.outcomes = append(s.outcomes, Outcome{loss, width * rule.Weights[i] * normal.Density(score)})
+		}
+	}
+	if steepest <= 0.3*(loss-s.highest) || steepest*width*normal.Density(from) < 1e-12 {
+		s.highest = loss
+		return nil
+	}
+	s.outcomes, s.splits = s.outcomes[:start], append(s.splits, from+width/2)
+	if err := check.Size("steps to resolve the quantile function's jumps", len(s.splits), maxSplits); err != nil {
+		return err
+	}
+	if err := s.sample(from, width/2); err != nil {
+		return err
+	}
+	return s.sample(from+width/2, width/2)
 }
 
 // Outcomes returns a copy of the possible losses, in rising order.
@@ -192,9 +222,12 @@ func (d Distribution) ExpectedShortfall(level float64) (float64, error) {
 			excess += o.Probability * max(o.Loss-valueAtRisk, 0)
 		}
 	} else if from := normal.Quantile(level); from < maxScore {
+		above, _ := slices.BinarySearch(d.breaks, from)
+		breaks := append([]float64{from, (3*from + maxScore) / 4, (from + maxScore) / 2, maxScore}, d.breaks[above:]...)
+		slices.Sort(breaks)
 		excess, err = quadrature.Adaptive(func(score float64) float64 {
 			return (d.quantile(normal.CDF(score)) - valueAtRisk) * normal.Density(score)
-		}, 1e-14, from, (3*from+maxScore)/4, (from+maxScore)/2, maxScore)
+		}, 1e-14, breaks...)
 	}
 	return valueAtRisk + excess/(1-level), err
 }
