@@ -18,14 +18,14 @@ func (f Figure) axes() *plot.Plot {
 	for axis, log := range map[*plot.Axis]bool{&p.X: f.LogX, &p.Y: f.LogY} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10.5), sans(9.5)
 		axis.Label.Padding, axis.Padding, axis.Tick.Length = 6, 0, 4
-		axis.Color, axis.Tick.Color = color.Gray{0x80}, color.Gray{0x80}
+		axis.Color, axis.Tick.Color = color.Gray{Y: 0x80}, color.Gray{Y: 0x80}
 		axis.Tick.Marker = plot.TickerFunc(linearTicks)
 		if log {
 			axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 		}
 	}
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{0xe4}, color.Gray{0xe4}
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 0xc8}, color.Gray{Y: 0xc8}
 	if f.Dates {
 		p.X.Tick.Marker = plot.TickerFunc(dateTicks)
 	}
@@ -52,7 +52,7 @@ func (f Figure) nameCategories(axis *plot.Axis) {
 	}
 	axis.Tick.Marker = ticks
 	if widest*float64(len(ticks)) > 0.8*figureWidth {
-		axis.Tick.Label.Rotation, axis.Tick.Label.XAlign, axis.Tick.Label.YAlign = math.Pi/4, draw.XRight, draw.YCenter
+		axis.Tick.Label.Rotation, axis.Tick.Label.XAlign, axis.Tick.Label.YAlign = math.Pi/4, draw.XRight, draw.YTop
 	}
 }
 
