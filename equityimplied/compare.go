@@ -9,52 +9,48 @@ import (
 	"strings"
 
 	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/copula"
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/internal/check"
 	"github.com/portcredit/portcredit/internal/parallel"
 	"github.com/portcredit/portcredit/tranche"
 )
 
-// BaseSkew returns the base correlations that a family needs to match a model's first-loss tranches at the
-// strikes, which must rise and lie strictly between 0 and 1. With an equity-implied model and the Gaussian family
-// on the same pool, it is the paper's Table 4: the skew that one correlation produces.
+// BaseSkew returns the base correlations that a family needs to match a model's par spreads on the tranches
+// between the strikes, from 0. With an equity-implied model and the Gaussian family on the same pool, it is the
+// paper's Table 4: the skew that one correlation produces. A last strike of 1 has no correlation.
 func BaseSkew(model tranche.Model, family tranche.Family, terms tranche.Terms, strikes ...float64) ([]tranche.BaseCorrelation, error) {
 	if err := check.First(check.NotEmpty("strikes", len(strikes)), check.Increasing("strikes", strikes)); err != nil {
 		return nil, err
 	}
-	if slices.Contains(strikes, 1) {
-		return nil, check.Invalid("strikes", "a strike of 1 says nothing about correlation")
+	quotes, below := make([]tranche.Quote, len(strikes)), 0.0
+	for i, k := range strikes {
+		quotes[i].Attach, quotes[i].Detach, below = below, k, k
 	}
-	legs, err := tranche.Price(model, terms, firstLoss(strikes)...)
+	legs, err := tranche.Price(model, terms, tranche.Tranches(quotes)...)
 	if err != nil {
 		return nil, err
 	}
-	skew := make([]tranche.BaseCorrelation, len(strikes))
-	for i, t := range firstLoss(strikes) {
-		calibration, err := tranche.BootstrapBase(family, terms, []tranche.Quote{{Tranche: t, Running: legs[i].ParSpread()}})
-		if err != nil {
-			return nil, err
-		}
-		skew[i] = calibration.Correlations[0]
+	for i := range quotes {
+		quotes[i].Running = legs[i].ParSpread()
 	}
-	return skew, nil
-}
-
-func firstLoss(strikes []float64) []tranche.Tranche {
-	tranches := make([]tranche.Tranche, len(strikes))
-	for i, k := range strikes {
-		tranches[i].Detach = k
+	calibration, err := tranche.BootstrapBase(family, terms, quotes)
+	if err != nil {
+		return nil, err
 	}
-	return tranches
+	return calibration.Correlations, nil
 }
 
 // Day is one day's tranche market, with the models that its options imply.
 type Day struct {
 	Date curve.Date `json:"date,omitzero"` // for reports only
 	// Family is [LargePoolFamily] or [PoolFamily] on that day's density and spreads.
-	Family tranche.Family  `json:"-"`
-	Terms  tranche.Terms   `json:"terms"`
-	Quotes []tranche.Quote `json:"quotes"` // in any order; one of them must attach at 0
+	Family tranche.Family `json:"-"`
+	// Gaussian is the market's family on the same pool, whose base correlations add the quotes up into first-loss
+	// tranches. If it is nil, those are not compared.
+	Gaussian tranche.Family  `json:"-"`
+	Terms    tranche.Terms   `json:"terms"`
+	Quotes   []tranche.Quote `json:"quotes"` // in any order; one of them must attach at 0
 }
 
 // Comparison sets the market beside a model that matches its equity tranche.
@@ -64,7 +60,7 @@ type Comparison struct {
 	// Tranches has each quote, in rising order of strike, with its legs at that correlation.
 	Tranches []tranche.Repricing `json:"tranches"`
 	// FirstLoss has the tranches from 0 to each detachment below 100%, as far up as the quotes adjoin and can
-	// be reached. Each quote is the market's par spread, made from its quotes through base correlations.
+	// be reached. Each quote is the market's par spread under [Day.Gaussian].
 	FirstLoss []tranche.Repricing `json:"first_loss"`
 	// Unattainable is the lowest quote that no base correlation reaches, if there is one. When that is the equity
 	// tranche, Tranches is empty and Correlation means nothing.
@@ -79,15 +75,19 @@ func Compare(day Day) (Comparison, error) {
 		return Comparison{}, err
 	}
 	result := Comparison{Date: day.Date}
-	market, err := tranche.BootstrapBase(day.Family, day.Terms, quotes[:adjoining])
-	var unattainable portcredit.UnattainableError
-	if errors.As(err, &unattainable) {
-		result.Unattainable = &unattainable
-	}
-	if err != nil && (result.Unattainable == nil || len(market.Correlations) == 0) {
+	equity, err := tranche.BootstrapBase(day.Family, day.Terms, quotes[:1])
+	if err != nil {
+		result.Unattainable = asUnattainable(err)
 		return result, err
 	}
-	result.Correlation = market.Correlations[0].Correlation
+	result.Correlation = equity.Correlations[0].Correlation
+	var market tranche.BaseCalibration
+	if day.Gaussian != nil {
+		market, err = tranche.BootstrapBase(day.Gaussian, day.Terms, quotes[:adjoining])
+		if result.Unattainable = asUnattainable(err); err != nil && result.Unattainable == nil {
+			return Comparison{}, err
+		}
+	}
 	model, err := day.Family(result.Correlation)
 	if err != nil {
 		return Comparison{}, err
@@ -98,6 +98,14 @@ func Compare(day Day) (Comparison, error) {
 	}
 	result.Tranches, result.FirstLoss = slices.Clip(repriced[:len(quotes)]), repriced[len(quotes):]
 	return result, nil
+}
+
+// asUnattainable is nil for any other error.
+func asUnattainable(err error) *portcredit.UnattainableError {
+	if failure, ok := errors.AsType[portcredit.UnattainableError](err); ok {
+		return &failure
+	}
+	return nil
 }
 
 // fromEquityUp sorts the quotes, and counts those from the equity tranche up that adjoin and detach below 100%.
@@ -149,14 +157,7 @@ func CompareHistory(ctx context.Context, days []Day, options HistoryOptions) ([]
 	history := make([]Comparison, len(days))
 	err := parallel.For(ctx, options.Work, len(days), func(ctx context.Context, i int) error {
 		day := days[i]
-		if day.Family != nil {
-			day.Family = func(correlation float64) (tranche.Model, error) {
-				if err := ctx.Err(); err != nil {
-					return nil, err
-				}
-				return days[i].Family(correlation)
-			}
-		}
+		day.Family, day.Gaussian = cancellable(ctx, day.Family), cancellable(ctx, day.Gaussian)
 		var err error
 		if history[i], err = Compare(day); err != nil && history[i].Unattainable == nil {
 			return fmt.Errorf("%s: %w", strings.TrimSpace(check.Index("days", i)+" "+day.Date.String()), err)
@@ -167,4 +168,21 @@ func CompareHistory(ctx context.Context, days []Day, options HistoryOptions) ([]
 		return nil, err
 	}
 	return history, nil
+}
+
+// cancellable makes a family, and the finite pools that it gives, fail once the context has ended.
+func cancellable(ctx context.Context, family tranche.Family) tranche.Family {
+	if family == nil {
+		return nil
+	}
+	return func(correlation float64) (tranche.Model, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		model, err := family(correlation)
+		if pool, ok := model.(copula.Model); ok {
+			model = pool.WithContext(ctx)
+		}
+		return model, err
+	}
 }

@@ -1,5 +1,38 @@
 package equityimplied
 
+import (
+	"slices"
+
+	"github.com/portcredit/portcredit/copula"
+	"github.com/portcredit/portcredit/tranche"
+)
+
+// Factor returns the log index, standardised to mean 0 and variance 1, for a [copula.CustomFactor]. That prices
+// finite pools of unequal names, and gives their risk, on the copula package's engine.
+func (d Density) Factor() (copula.Factor, error) {
+	if err := d.Validate(); err != nil {
+		return nil, err
+	}
+	return factor{d.law}, nil
+}
+
+// PoolFamily returns the equity-implied copula on a finite pool, as a function of the correlation. Each of its
+// models is a [copula.Model].
+func PoolFamily(density Density, pool copula.Pool, options copula.Options) tranche.Family {
+	pool = slices.Clone(pool)
+	return func(correlation float64) (tranche.Model, error) {
+		y, err := density.Factor()
+		if err != nil {
+			return nil, err
+		}
+		model, err := copula.New(pool, copula.CustomFactor{Factor: y, Correlation: correlation}, options)
+		if err != nil {
+			return nil, err
+		}
+		return model, nil
+	}
+}
+
 // factor is the log index, standardised to mean 0 and variance 1.
 type factor struct{ law *law }
 

@@ -26,14 +26,20 @@ type latent struct {
 	edges  []float64 // of the panels, in e at that threshold
 	nodes  []float64
 	values []float64 // weight times F at each node
-	sums   []float64 // the integral up to each edge, at the threshold last given to probability
-	shift  float64   // that threshold less the centre, in units of noise
+
+	anchor float64   // the last shift at which φ was evaluated
+	terms  []float64 // values times φ at that shift
+
+	sums  []float64 // the integral up to each edge, at the threshold last given to probability
+	shift float64   // that threshold less the centre, in units of noise
 }
 
 const (
 	panelWidth = 4  // in e; 16 nodes integrate φ over it to rounding
 	reach      = 12 // the nodes cover |e| up to this
 	maxShift   = 3  // which leaves out Φ(−9) at the most
+	// Within maxDrift of the anchor, a short series moves φ to rounding. That saves most of a solve's exponentials.
+	maxDrift = 2e-3
 )
 
 var rule = quadrature.Legendre16
@@ -44,7 +50,7 @@ func newLatent(l *law, correlation float64) *latent {
 
 // layNodes puts a panel's edge at each of the law's knots, so that both factors are smooth in every panel.
 func (x *latent) layNodes(centre float64) {
-	x.centre, x.edges, x.nodes, x.values = centre, x.edges[:0], x.nodes[:0], x.values[:0]
+	x.centre, x.anchor, x.edges, x.nodes, x.values = centre, math.NaN(), x.edges[:0], x.nodes[:0], x.values[:0]
 	for e := -reach; e <= reach; e += panelWidth {
 		x.edges = append(x.edges, float64(e))
 	}
@@ -71,10 +77,17 @@ func (x *latent) probability(threshold float64) float64 {
 		x.layNodes(threshold)
 	}
 	x.shift, x.sums = (threshold-x.centre)/x.noise, append(x.sums[:0], 0)
-	sum, n := 0.0, len(rule.Nodes)
+	if !(math.Abs(x.shift-x.anchor) <= maxDrift) {
+		x.anchor, x.terms = x.shift, append(x.terms[:0], x.values...)
+		for i, e := range x.nodes {
+			x.terms[i] *= normal.Density(e + x.shift)
+		}
+	}
+	sum, n, drift, midway := 0.0, len(rule.Nodes), x.anchor-x.shift, (x.anchor+x.shift)/2
 	for first := 0; first < len(x.nodes); first += n {
 		for j, e := range x.nodes[first : first+n] {
-			sum += x.values[first+j] * normal.Density(e+x.shift)
+			u := drift * (e + midway)
+			sum += x.terms[first+j] * (1 + u + u*u*(1.0/2+u*(1.0/6)+u*u*(1.0/24+u*(1.0/120))))
 		}
 		x.sums = append(x.sums, sum)
 	}

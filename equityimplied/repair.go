@@ -19,10 +19,6 @@ type repair struct {
 	found   []Arbitrage // with strikes as ln(K/F)
 }
 
-// bridge is a straight line in place of the put prices between two strikes, to which it is tangent. It leaves no
-// probability between them.
-type bridge struct{ from, to, level float64 }
-
 // implyLaw returns the law of a smile between two values of ln(K/F), and the arbitrage that it had to repair.
 func implyLaw(s smile, lowest, highest float64) (*law, []Arbitrage, error) {
 	puts, putsErr := s.trace(-1, -lowest)
@@ -34,22 +30,21 @@ func implyLaw(s smile, lowest, highest float64) (*law, []Arbitrage, error) {
 	slices.Reverse(puts.pieces)
 	r := repair{smile: s, samples: slices.Concat(puts.samples, calls.samples[1:])}
 	putEnd, callEnd := r.ends()
-	blocks, err := r.cutWings(puts.fault != "", calls.fault != "")
+	bridges, err := r.cutWings(puts.fault != "", calls.fault != "")
 	if err != nil {
 		return nil, nil, err
 	}
 	lower, upper := r.ends()
 	r.reportWing(lower, putEnd, puts.fault, -lowest)
-	pieces, breaks := clip(slices.Concat(puts.pieces, calls.pieces), lower.k, upper.k), []float64{lower.k, upper.k}
-	for _, b := range blocks {
-		line, err := r.tangent(b)
-		if err != nil {
-			return nil, nil, err
-		}
-		pieces, breaks = line.replace(pieces), append(breaks, line.from, line.to)
+	traced := slices.Concat(puts.pieces, calls.pieces)
+	pieces, breaks := make([]piece, 0, len(traced)), []float64{lower.k}
+	for _, b := range bridges {
+		pieces = b.appendTo(appendClipped(pieces, traced, breaks[len(breaks)-1], b.from))
+		breaks = append(breaks, b.from, b.to)
+		r.found = append(r.found, Arbitrage{Kind: Butterfly, Strikes: []float64{b.from, b.to}, Mass: b.mass})
 	}
+	pieces, breaks = appendClipped(pieces, traced, breaks[len(breaks)-1], upper.k), append(breaks, upper.k)
 	r.reportWing(upper, callEnd, calls.fault, highest)
-	slices.Sort(breaks)
 	l := newLaw(pieces, lower.tail(), upper.tail(), breaks)
 	if ratio := l.meanRatio(); !(math.Abs(ratio-1) < 1e-7) {
 		return nil, nil, fmt.Errorf("%w: the density's mean is %.9g times the forward; is the smile continuous?", portcredit.ErrNoConvergence, ratio)
@@ -60,8 +55,8 @@ func implyLaw(s smile, lowest, highest float64) (*law, []Arbitrage, error) {
 func (r *repair) ends() (lower, upper sample) { return r.samples[0], r.samples[len(r.samples)-1] }
 
 // cutWings drops samples from each wing that is at fault, or ends in arbitrage, until both can carry a tail. It
-// returns the runs between them over which the distribution function falls.
-func (r *repair) cutWings(putsFail, callsFail bool) ([]block, error) {
+// returns the bridges between them.
+func (r *repair) cutWings(putsFail, callsFail bool) ([]bridge, error) {
 	lower, upper := r.ends()
 	putsFail, callsFail = putsFail || !lower.carries(0), callsFail || !upper.carries(0)
 	for {
@@ -77,21 +72,26 @@ func (r *repair) cutWings(putsFail, callsFail bool) ([]block, error) {
 			}
 			slices.Reverse(r.samples)
 		}
-		blocks := r.falls()
-		n := len(blocks)
-		putsFail, callsFail = n > 0 && blocks[0].first == 0, n > 0 && blocks[n-1].last == len(r.samples)-1
-		if !putsFail && !callsFail {
-			return blocks, nil
+		bridges, err := r.bridges()
+		if err != nil || len(bridges) == 0 {
+			return nil, err
+		}
+		lower, upper = r.ends()
+		first, last := bridges[0], bridges[len(bridges)-1]
+		if putsFail, callsFail = first.from <= lower.k, last.to >= upper.k; !putsFail && !callsFail {
+			return bridges, nil
+		}
+		from, to := 0, len(r.samples)
+		if putsFail {
+			from = 1 + first.last/8
 		}
 		if callsFail {
-			r.samples = r.samples[:len(r.samples)-1]
+			to -= 1 + (to-last.first)/8
 		}
-		if putsFail {
-			r.samples = r.samples[1:]
-		}
-		if lower, upper = r.ends(); lower.side > 0 || upper.side < 0 {
+		if from >= to || r.samples[from].k >= 0 || r.samples[to-1].k <= 0 {
 			return nil, errBeyondRepair
 		}
+		r.samples = r.samples[from:to]
 	}
 }
 
@@ -106,7 +106,7 @@ func (r *repair) retreat() error {
 	tail := normal.CDF(-r.scale / 2)
 	floor, side := min(1, tail/(1-2*tail)/2), r.samples[0].side
 	i := slices.IndexFunc(r.samples, func(s sample) bool { return s.carries(floor) })
-	if i < 0 || r.samples[i].side != side {
+	if i < 0 || r.samples[i].k*side <= 0 {
 		return errBeyondRepair
 	}
 	if i > 0 && r.samples[i-1].elasticity < floor {
@@ -136,93 +136,6 @@ func (r *repair) solveBetween(i int, gap func(sample) float64) (float64, error) 
 		s, err := r.sampleAt(k)
 		return gap(s), err
 	}, solve.Point{X: a.k, F: gap(a)}, solve.Point{X: b.k, F: gap(b)}, 1e-15*r.scale)
-}
-
-func cdfs(samples []sample) []float64 {
-	values := make([]float64, len(samples))
-	for i, s := range samples {
-		values[i] = s.cdf()
-	}
-	return values
-}
-
-// falls returns the runs over which the put price is not convex by more than its numerical error.
-func (r *repair) falls() []block {
-	values, weights := cdfs(r.samples), make([]float64, len(r.samples))
-	for i, s := range r.samples {
-		weights[i] = math.Exp(s.k) * (r.samples[min(i+1, len(values)-1)].k - r.samples[max(i-1, 0)].k)
-	}
-	return slices.DeleteFunc(fallingBlocks(values, weights), func(b block) bool {
-		return deepestFall(values[b.first:b.last+1]) < negligible+10*r.tolerance*min(b.level, 1-b.level)
-	})
-}
-
-// tangent refines a block into the line that touches the put prices at both ends. Setting its slope to that of
-// the chord between the two points that have the last slope is Newton's method.
-func (r *repair) tangent(b block) (bridge, error) {
-	values := cdfs(r.samples[b.first : b.last+1])
-	line := bridge{level: b.level}
-	for range 12 {
-		low, lowErr := r.touch(b.first, line.level)
-		high, highErr := r.touch(b.last-1, line.level)
-		if err := check.First(lowErr, highErr); err != nil {
-			return bridge{}, err
-		}
-		line.from, line.to = low.k, high.k
-		if high.k <= low.k {
-			// The fall is too slight for the prices to show: level the samples themselves.
-			line = bridge{r.samples[b.first].k, r.samples[b.last].k, b.level}
-			break
-		}
-		rise := high.timeValue() - low.timeValue() + math.Expm1(max(high.k, 0)) - math.Expm1(max(low.k, 0))
-		chord := rise / (math.Exp(low.k) * math.Expm1(high.k-low.k))
-		if chord < slices.Min(values) || chord > slices.Max(values) || math.Abs(chord-line.level) < 1e-15*chord {
-			break
-		}
-		line.level = chord
-	}
-	r.found = append(r.found, Arbitrage{Kind: Butterfly, Strikes: []float64{line.from, line.to}, Mass: totalFall(values)})
-	return line, nil
-}
-
-// touch finds where the distribution function rises through a level, walking from the step after sample i.
-func (r *repair) touch(i int, level float64) (sample, error) {
-	for i > 0 && r.samples[i].cdf() > level {
-		i--
-	}
-	for i+2 < len(r.samples) && r.samples[i+1].cdf() < level {
-		i++
-	}
-	switch {
-	case r.samples[i].cdf() > level:
-		return r.samples[i], nil
-	case r.samples[i+1].cdf() < level:
-		return r.samples[i+1], nil
-	}
-	k, err := r.solveBetween(i, func(s sample) float64 { return s.cdf() - level })
-	if err != nil {
-		return sample{}, err
-	}
-	return r.sampleAt(k)
-}
-
-// replace lays the bridge over the pieces. As they do, it changes its offset at the forward.
-func (b bridge) replace(pieces []piece) []piece {
-	flat := func(offset float64) []piece {
-		return []piece{{from: b.from, to: b.to, offset: offset, cdf: polynomial{radius: 1, terms: [degree + 1]float64{b.level - offset}}}}
-	}
-	return slices.Concat(clip(pieces, math.Inf(-1), b.from), clip(flat(0), b.from, 0), clip(flat(1), 0, b.to), clip(pieces, b.to, math.Inf(1)))
-}
-
-// clip returns the parts of the pieces that lie between two points.
-func clip(pieces []piece, from, to float64) []piece {
-	kept := make([]piece, 0, len(pieces))
-	for _, p := range pieces {
-		if p.from, p.to = max(p.from, from), min(p.to, to); p.from < p.to {
-			kept = append(kept, p)
-		}
-	}
-	return kept
 }
 
 // reportWing notes a wing that was traced to one sample and has its tail from another.

@@ -3,7 +3,6 @@ package equityimplied
 import (
 	"fmt"
 	"math"
-	"reflect"
 
 	"github.com/portcredit/portcredit/internal/check"
 	"github.com/portcredit/portcredit/internal/normal"
@@ -28,10 +27,8 @@ func (f SurfaceFunc) Volatility(logMoneyness, maturity float64) (float64, error)
 	return checkedVolatility(f(logMoneyness, maturity), logMoneyness, maturity)
 }
 
-// checkSet refuses a nil interface, and one that holds a nil pointer or function.
-func checkSet(field string, implementation any) error {
-	value := reflect.ValueOf(implementation)
-	if kind := value.Kind(); implementation == nil || ((kind == reflect.Pointer || kind == reflect.Func) && value.IsNil()) {
+func checkSet[Interface any](field string, implementation Interface) error {
+	if check.IsNil(implementation) {
 		return check.Invalid(field, "is nil")
 	}
 	return nil

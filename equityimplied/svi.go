@@ -69,29 +69,36 @@ func (s SVI) deviation(k float64) (deviation, slope float64, err error) {
 }
 
 // densityRatio is the smile's density over that of a flat smile of the same volatility, at a position that
-// spreads points evenly over the curved part and geometrically over the wings.
+// spreads points evenly over the curved part and geometrically over the wings. Its first term keeps its sign: that
+// is positive in every smile without arbitrage, and squaring it would give a fit false minima.
 func (s SVI) densityRatio(position float64) float64 {
 	k := s.M + s.Sigma*math.Sinh(position)
 	w, slope, curvature := s.variance(k)
 	lean := 1 - k*slope/(2*w)
-	return lean*lean - slope*slope/4*(1/w+0.25) + curvature/2
+	return lean*math.Abs(lean) - slope*slope/4*(1/w+0.25) + curvature/2
 }
 
 // maxPosition reaches 80,000 widths from the centre, where the wings are straight.
 const maxPosition = 12
 
-// lowestDensityRatio is negative if the smile has butterfly arbitrage.
-func (s SVI) lowestDensityRatio() float64 {
-	const step = 1.0 / 32
-	before, here := math.Inf(1), s.densityRatio(-maxPosition)
+// lowestDensityRatio scans the wing on one side (±1) of the centre and refines each dip. It is negative if that
+// wing has butterfly arbitrage.
+func (s SVI) lowestDensityRatio(side, step float64) float64 {
+	ratio := func(position float64) float64 { return s.densityRatio(side * position) }
+	before, here := ratio(-step), ratio(0)
 	lowest := here
-	for position := float64(-maxPosition); position <= maxPosition; position += step {
-		after := s.densityRatio(position + step)
+	for position := 0.0; position < maxPosition; position += step {
+		after := ratio(position + step)
 		if here < before && here <= after {
-			dip, _ := solve.Minimum(solve.Plain(s.densityRatio), position-step, position+step, 1e-6)
+			dip, _ := solve.Minimum(solve.Plain(ratio), position-step, position+step, 1e-5)
 			lowest = min(lowest, dip.F)
 		}
 		before, here, lowest = here, after, min(lowest, after)
 	}
 	return lowest
+}
+
+func (s SVI) arbitrageFree() bool {
+	const step = 1.0 / 64
+	return s.lowestDensityRatio(-1, step) >= 0 && s.lowestDensityRatio(1, step) >= 0
 }

@@ -22,9 +22,8 @@ const (
 	// maxWingSlope is short of the slope of 2 at which a wing of total variance has arbitrage.
 	maxWingSlope = 1.9
 	// densityMargin is the density ratio below which the fit is penalised. It leaves room for the penalty to
-	// give, and for dips between the positions where it applies.
-	densityMargin = 0.01
-	penaltyPoints = 97
+	// give.
+	densityMargin = 0.002
 )
 
 // FitSVI fits one expiry's mid volatilities by least squares, among the SVI smiles with no butterfly arbitrage
@@ -37,7 +36,7 @@ func FitSVI(expiry Expiry) (SVIFit, error) {
 	variance, _ := expiry.atTheMoneyVariance()
 	search := sviSearch{points, expiry.Maturity, math.Sqrt(variance)}
 	best, lowest := SVIFit{}, math.Inf(1)
-	for _, start := range search.starts() {
+	for _, start := range sviStarts {
 		fit, err := search.from(start)
 		if err != nil {
 			return SVIFit{}, err
@@ -68,26 +67,33 @@ func (s sviSearch) smile(x []float64) SVI {
 	}
 }
 
-func (s sviSearch) starts() [][]float64 {
-	return [][]float64{{0.6, 0.7, 0.15, 0.5, 1}, {0.8, 0.4, 0.4, 0, 0.4}, {0.6, 0.15, 0.7, -0.5, 1}}
+// sviStart is a first guess, and the first weight of the penalty. A light one lets the search cross arbitrage.
+type sviStart struct {
+	x      [5]float64
+	weight float64
 }
 
-func (s sviSearch) from(x []float64) (SVIFit, error) {
-	var fit SVIFit
-	for _, weight := range []float64{0.01, 0.3, 10} {
+var sviStarts = []sviStart{
+	{[5]float64{0.6, 0.7, 0.15, 0.5, 1}, 0.01},
+	{[5]float64{0.8, 0.4, 0.4, 0, 0.4}, 0.1},
+	{[5]float64{0.6, 0.15, 0.7, -0.5, 1}, 0.01},
+}
+
+func (s sviSearch) from(start sviStart) (SVIFit, error) {
+	x := start.x[:]
+	for weight := start.weight; weight < 1000; weight *= 5 {
 		result, err := solve.LeastSquares(s.problem(weight), x)
 		if err != nil {
 			return SVIFit{}, err
 		}
-		x = result.X
-		penalised := slices.Max(result.Residuals[len(s.points):]) > 0
-		fit = SVIFit{Surface: s.smile(x), Converged: result.Converged, AtBoundary: penalised || slices.Contains(result.AtBound, true)}
-		if fit.Surface.lowestDensityRatio() >= 0 {
-			return fit, nil
+		if x = result.X; s.smile(x).arbitrageFree() {
+			penalised := slices.Max(result.Residuals[len(s.points):]) > 0
+			return SVIFit{Surface: s.smile(x), Converged: result.Converged, AtBoundary: penalised || slices.Contains(result.AtBound, true)}, nil
 		}
 	}
-	// Arbitrage hides between the penalty's points, so flatten the wings until it is gone.
-	for !(s.smile(x).lowestDensityRatio() >= 0) {
+	// The penalty has failed, so move towards the flat smile until the arbitrage is gone.
+	for !s.smile(x).arbitrageFree() {
+		x[0] += (1 - x[0]) / 100
 		floats.Scale(0.99, x[1:3])
 	}
 	return SVIFit{Surface: s.smile(x), AtBoundary: true}, nil
@@ -98,21 +104,20 @@ func (s sviSearch) problem(weight float64) solve.Problem {
 	weight *= math.Sqrt(float64(n))
 	steepest := maxWingSlope / s.scale
 	return solve.Problem{
-		Size: n + penaltyPoints,
+		Size: n + 2,
 		Residuals: func(dst, x []float64) error {
 			smile := s.smile(x)
 			for i, p := range s.points {
 				dst[i] = (smile.volatility(p.logMoneyness) - p.volatility.Mid()) / level
 			}
-			for i := range penaltyPoints {
-				position := maxPosition * (float64(i)/(penaltyPoints-1) - 0.5)
-				dst[n+i] = weight * max(densityMargin-smile.densityRatio(position), 0)
+			for i, side := range []float64{-1, 1} {
+				dst[n+i] = weight * max(densityMargin-smile.lowestDensityRatio(side, 0.25), 0)
 			}
 			return nil
 		},
 		Lower:         []float64{1e-3, 1e-10, 1e-10, -30, 0.01},
 		Upper:         []float64{100, steepest, steepest, 30, 50},
-		Tolerance:     1e-9,
+		Tolerance:     1e-8,
 		MaxIterations: 500,
 	}
 }

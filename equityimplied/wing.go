@@ -35,10 +35,17 @@ func (s smile) sample(k, side float64) (sample, error) {
 	return sample{k, side, beyond * normal.Density(score), beyond/price + min(side, 0), price * normal.Density(h-t)}, nil
 }
 
-func (s sample) cdf() float64 { return max(s.side, 0) - s.side*s.beyond }
+// cdf returns the distribution function less an offset of 0 or 1, which keeps the digits of that tail.
+func (s sample) cdf(offset float64) float64 { return max(s.side, 0) - offset - s.side*s.beyond }
 
-// timeValue returns the undiscounted out-of-the-money price over the forward.
-func (s sample) timeValue() float64 { return s.price * math.Exp(min(s.k, 0)) }
+// integral returns the integral of cdf in the strike, over the forward: the put's price at offset 0, and the
+// call's at offset 1.
+func (s sample) integral(offset float64) float64 {
+	return s.price*math.Exp(min(s.k, 0)) + max((1-2*offset)*math.Expm1(s.k), 0)
+}
+
+// size is the scale of the probabilities near the sample, even where arbitrage takes one through zero.
+func (s sample) size() float64 { return max(math.Abs(s.beyond), s.price*math.Exp(-max(s.k, 0))/100) }
 
 // tail returns the power tail with the same price and slope, which therefore has the same mass and mean.
 func (s sample) tail() tail { return tail{s.k, s.beyond, s.elasticity + max(s.side, 0)} }
@@ -71,7 +78,7 @@ func (s smile) trace(side, limit float64) (wing, error) {
 		case last.price > (1+money.price)/2:
 			w.fault = Wing
 			return w, nil
-		case limit-reached < narrowest, max(last.price, math.Abs(last.beyond)) < negligible:
+		case limit-reached < narrowest, last.size() < negligible:
 			return w, nil
 		case len(w.pieces) == maxPieces:
 			return wing{}, fmt.Errorf("%w: the smile is too rough to give a density", portcredit.ErrNoConvergence)
@@ -80,13 +87,13 @@ func (s smile) trace(side, limit float64) (wing, error) {
 		width = min(width, max(s.scale, reached/3), limit-reached)
 		samples, p, err := s.panel(last, side*width)
 		// Rounding in the score alone gives a relative error that grows as the logarithm of the probability.
-		size := max(math.Abs(last.beyond), math.Abs(samples[degree].beyond), last.price/100)
+		size := max(last.size(), samples[degree].size())
 		allowed := size * (s.tolerance - 4e-15*math.Log(min(size, 1)))
 		switch {
 		case err != nil && width < narrowest:
 			w.fault = NoVolatility
 			return w, nil
-		case err != nil, !(p.cdf.remainder() <= allowed) && width >= narrowest:
+		case err != nil, width >= narrowest && (!(p.cdf.remainder() <= allowed) || hidesFall(&samples, &p, 1000*allowed)):
 			width /= 2
 		default:
 			w.samples, w.pieces = append(w.samples, samples[1:]...), append(w.pieces, p)
@@ -109,6 +116,18 @@ func (s smile) panel(from sample, step float64) (samples [degree + 1]sample, p p
 	}
 	end := samples[degree].k
 	return samples, piece{from: min(from.k, end), to: max(from.k, end), offset: max(from.side, 0), cdf: interpolate(from.k+step/2, -step/2, &values)}, nil
+}
+
+// hidesFall reports whether the density is negative in a panel whose samples are too far apart to show it.
+func hidesFall(samples *[degree + 1]sample, p *piece, noise float64) bool {
+	density, negative := p.cdf.derivative(), false
+	for j, s := range samples[1:] {
+		if s.beyond > samples[j].beyond {
+			return false
+		}
+		negative = negative || min(density.at(s.k), density.at((s.k+samples[j].k)/2))*(p.to-p.from) < -noise
+	}
+	return negative
 }
 
 // firstUndefined looks beyond a wing's end for a strike with no volatility, as far as e¹⁰ from the forward.
