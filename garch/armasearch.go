@@ -13,10 +13,14 @@ import (
 	"github.com/portcredit/portcredit/internal/parallel"
 )
 
-// Tolerances on the log likelihood: to rank the starts, and to finish the winner.
-var (
-	rough = 1e-3
-	fine  = 1e-8
+const (
+	rough = 1e-3 // the tolerance on the log likelihood for ranking starts
+	fine  = 1e-8 // and for finishing the winner
+
+	// A climb that gains less than stall in patience steps is given up: it is on a ridge with no top, such as an AR
+	// root that tends to 1 to stand in for a missing mean.
+	stall    = 1e-4
+	patience = 15
 )
 
 // lattice fits orders from the smallest up, so that each can start from those nested in it.
@@ -150,7 +154,7 @@ func (l *lattice) finish(ctx context.Context, order Order, leaders map[Order]pea
 		}
 		return l.climb(ctx, order, p.X, p.Information, fine)
 	}
-	with = l.notBelow(ctx, order.withMean(), refine(order.withMean(), leaders[order.withMean()]), order.withMean().parents())
+	with = l.notBelow(ctx, order.withMean(), refine(order.withMean(), leaders[order.withMean()]))
 
 	without = refine(order, leaders[order])
 	if k := order.size(); with.X != nil {
@@ -163,7 +167,7 @@ func (l *lattice) finish(ctx context.Context, order Order, leaders map[Order]pea
 		}
 		without = higher(without, l.climb(ctx, order, with.X[:k], information, fine))
 	}
-	without = l.notBelow(ctx, order, without, order.parents())
+	without = l.notBelow(ctx, order, without)
 	if without.LogLikelihood > with.LogLikelihood {
 		with = higher(with, l.climb(ctx, order.withMean(), append(slices.Clone(without.X), l.zero()), nil, fine))
 	}
@@ -171,8 +175,8 @@ func (l *lattice) finish(ctx context.Context, order Order, leaders map[Order]pea
 }
 
 // notBelow climbs again from any nested model that is higher than what was found.
-func (l *lattice) notBelow(ctx context.Context, order Order, found peak, nested []Order) peak {
-	for _, parent := range nested {
+func (l *lattice) notBelow(ctx context.Context, order Order, found peak) peak {
+	for _, parent := range order.parents() {
 		if l.best[parent].LogLikelihood > found.LogLikelihood {
 			found = higher(found, l.climb(ctx, order, order.join(l.coefficients(parent)), nil, fine))
 		}
@@ -198,12 +202,9 @@ func (l *armaLikelihood) problem(ctx context.Context) mle.Problem {
 		if ctx.Err() != nil {
 			return math.NaN()
 		}
-		evals++
 		return l.evaluate(gradient, x)
 	}}
 }
-
-var evals int
 
 // climb returns the invertible maximum above start, or noPeak. information may be nil.
 func (l *lattice) climb(ctx context.Context, order Order, start, information []float64, tolerance float64) peak {
@@ -211,9 +212,15 @@ func (l *lattice) climb(ctx context.Context, order Order, start, information []f
 	defer l.scratch.Put(likelihood)
 	problem := likelihood.problem(ctx)
 	problem.Tolerance = tolerance
-	problem.Stop = func(x []float64, _ float64) bool { // heading for the mirror image of a maximum
+	var recent [patience]float64
+	steps, mirrored := 0, false
+	problem.Stop = func(x []float64, logLikelihood float64) bool {
+		earlier := recent[steps%patience]
+		recent[steps%patience] = logLikelihood
+		steps++
 		_, ma, _ := order.split(x, 0)
-		return !within(ma, movingAverage, likelihood.overshoot(2))
+		mirrored = !within(ma, movingAverage, likelihood.overshoot(2)) // heading for a maximum's mirror image
+		return mirrored || steps > patience && logLikelihood-earlier < max(10*tolerance, stall)
 	}
 	gradient, fit := make([]float64, len(start)), mle.Fit{X: start}
 	for range 4 {
@@ -229,7 +236,7 @@ func (l *lattice) climb(ctx context.Context, order Order, start, information []f
 			return noPeak
 		}
 		_, ma, _ := order.split(fit.X, 0)
-		if makeInvertible(ma); fit.Converged {
+		if makeInvertible(ma); fit.Converged || !mirrored {
 			break
 		}
 	}

@@ -192,10 +192,11 @@ type start struct{ omega, alpha, beta float64 }
 
 var usualStart = start{0.05, 0.1, 0.85}
 
-// wideStarts reach into each corner where heavy-tailed series have been found to have their maxima.
+// wideStarts lie where series of CDS spreads and stock returns have their rival maxima: short memory, persistence
+// near 1, and a variance that only drifts.
 var wideStarts = []start{
-	{0.5, 0.4, 0.1}, {0.1, 0.9, 0.1}, {0.01, 0.5, 0.5}, {1e-3, 0.2, 0.8}, {1e-3, 0.05, 0.95}, {1e-4, 0.01, 0.99},
-	{0.02, 0.01, 0.97}, {1e-4, 0.001, 0.999}, {0.3, 0.05, 0.65}, {0.9, 0.05, 0},
+	{0.4, 0, 0.6}, {1, 0, 0}, {1, 0.1, 0}, {0.1, 0.9, 0.1}, {0.01, 0.5, 0.5}, {1e-3, 0.2, 0.8}, {1e-3, 0.05, 0.95},
+	{3e-4, 0.01, 0.99}, {0.02, 0.01, 0.97}, {1e-4, 0.001, 0.999}, {1e-3, 0, 0.999},
 }
 
 func scatteredStart(index int) start {
@@ -266,7 +267,7 @@ func (e *estimator) trusts(fit mle.Fit) bool {
 	}
 	m, n := e.expand(fit.X).model(), float64(len(e.values))
 	meanSquare := 1 + m.Mean*m.Mean
-	variance, fourth, logs := m.Omega+m.Persistence()*meanSquare, 0.0, logSum{product: 1}
+	variance, fourth, logs := m.Omega+m.Persistence()*meanSquare, 0.0, logSum{mantissa: 1}
 	for _, y := range e.values {
 		z := y - m.Mean
 		ratio := z * z / variance

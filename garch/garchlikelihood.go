@@ -30,18 +30,20 @@ type derivatives struct {
 	second   [parameterCount]parameters
 }
 
-// logSum adds logarithms by multiplying, since a logarithm costs as much as the rest of an observation.
-type logSum struct{ product, sum float64 }
-
-// add takes an x between 1e-100 and 1e100.
-func (s logSum) add(x float64) logSum {
-	if s.product *= x; s.product > 1e200 || s.product < 1e-200 {
-		return logSum{1, s.total()}
-	}
-	return s
+// logSum adds logarithms by multiplying, since a logarithm costs as much as the rest of an observation. It starts
+// with a mantissa of 1.
+type logSum struct {
+	mantissa float64
+	exponent int
 }
 
-func (s logSum) total() float64 { return s.sum + math.Log(s.product) }
+// add takes a positive, normal x. It is math.Frexp without the special cases, so that it inlines.
+func (s logSum) add(x float64) logSum {
+	bits := math.Float64bits(s.mantissa * x)
+	return logSum{math.Float64frombits(bits&(1<<52-1) | 1023<<52), s.exponent + int(bits>>52) - 1023}
+}
+
+func (s logSum) total() float64 { return math.Log(s.mantissa) + float64(s.exponent)*math.Ln2 }
 
 // differentiate evaluates the likelihood of values with mean 0 and variance 1, in one pass. With scores set, second
 // holds the sum of each observation's gradient times its transpose in place of the Hessian.
@@ -49,6 +51,14 @@ func (s logSum) total() float64 { return s.sum + math.Log(s.product) }
 // Below, h is the variance and l one observation's log likelihood; suffixes are partial derivatives: w for ω, a for
 // α, b for β, m for μ, g for γ, n for ν and h for the variance.
 func (d *derivatives) differentiate(values []float64, p parameters, asymmetric, scores bool) {
+	if asymmetric || p[atNu] != 0 {
+		d.general(values, p, asymmetric, scores)
+	} else {
+		d.plain(values, p, scores)
+	}
+}
+
+func (d *derivatives) general(values []float64, p parameters, asymmetric, scores bool) {
 	*d = derivatives{}
 	omega, alpha, beta, mean, gamma, nu := p[atOmega], p[atAlpha], p[atBeta], p[atMean], p[atGamma], p[atNu]
 	var cn, cnn float64 // derivatives of logDensityAtZero
@@ -61,7 +71,7 @@ func (d *derivatives) differentiate(values []float64, p parameters, asymmetric, 
 	square, squareM, down := 1+mean*mean, 2*mean, 0.5
 	h, hm, hmm := square, squareM, 2.0
 	var hw, ha, hb, hg, hbw, hba, hbb, hbm, hbg, hma, hmg, misfit float64
-	logs, tails := logSum{product: 1}, logSum{product: 1}
+	logs, tails := logSum{mantissa: 1}, logSum{mantissa: 1}
 	g, s := &d.gradient, &d.second
 	for _, y := range values {
 		weight := alpha
