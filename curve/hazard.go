@@ -42,8 +42,13 @@ func NewHazard(times, rates []float64) (Hazard, error) {
 // A rise in survival of up to 1e-9, the noise of a numerical curve, counts as no change; a larger one is an
 // error. Survival below 1e-300 counts as 1e-300.
 func SampleHazard(source Survival, times []float64) (Hazard, error) {
-	if source == nil {
+	if check.IsNil(source) {
 		return Hazard{}, check.Invalid("survival curve", "is nil")
+	}
+	if checked, ok := source.(interface{ Validate() error }); ok {
+		if err := checked.Validate(); err != nil {
+			return Hazard{}, err
+		}
 	}
 	rates := make([]float64, len(times))
 	if err := checkNodes(times, "hazard rates", rates); err != nil {
