@@ -7,7 +7,7 @@ import (
 	"github.com/portcredit/portcredit/internal/check"
 )
 
-// Bootstrap returns the piecewise-flat hazard curve that reprices one name's standard CDS quotes, to about 1e-14
+// Bootstrap returns the piecewise-flat hazard curve that reprices one name's standard CDS quotes, to 1e-13
 // of notional. The quotes may come in any order and may mix par spreads with upfronts; a repeated maturity is an
 // error.
 //

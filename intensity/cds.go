@@ -68,7 +68,7 @@ func horizon(dates curve.CDSSchedule) float64 {
 
 // Price values the contract. The result is exact, to rounding, on a [curve.Hazard] and a log-linear discount
 // curve. Any other survival curve, and a spline discount curve, is read once a day and taken as log-linear within
-// the day, which leaves an error of about 1e-9 of notional in the upfront on smooth curves.
+// the day, which on smooth curves leaves an error below 1e-8 of notional in the upfront.
 func (c CDS) Price(discount curve.Discount, survival curve.Survival) (Valuation, error) {
 	terms, err := c.contract(discount)
 	if err := check.First(err, check.Positive("notional", c.Notional)); err != nil {

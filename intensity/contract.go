@@ -24,6 +24,8 @@ type span struct {
 	coupon float64
 }
 
+const oneDay = 1.0 / 365
+
 // standardContract follows the ISDA model, in which a date's events happen at the end of its day: a period's
 // risk runs from the day before its start to the day before its payment.
 func standardContract(dates curve.CDSSchedule, discount curve.Discount, forwards steps) contract {
@@ -33,25 +35,32 @@ func standardContract(dates curve.CDSSchedule, discount curve.Discount, forwards
 		accrued:  float64(dates.AccruedDays) / 360,
 		settle:   discount.Factor(dates.CashSettle.YearsSince(dates.Trade)),
 	}
-	maturity, piece := dates.Maturity.YearsSince(dates.Trade), 0
-	for _, period := range dates.Periods {
+	maturity := dates.Maturity.YearsSince(dates.Trade)
+	piece, overnight := -1, 0.0 // the discount factor over one day within that piece of the forward rate
+	for i := range dates.Periods {
+		period := &dates.Periods[i]
 		if !period.Pay.After(dates.StepIn) {
 			continue
 		}
-		s := span{end: float64(period.Pay.DaysSince(dates.Trade)-1) / 365, protected: true}
+		end := float64(period.Pay.DaysSince(dates.Trade)-1) / 365
+		pay, slope := end+oneDay, 0.0
 		if period.End.After(dates.StepIn) {
-			// The default is taken at noon, which adds half a day.
-			s.slope, s.origin = 365.0/360, (float64(period.Start.DaysSince(dates.Trade))-1.5)/365
+			slope = 365.0 / 360
 		}
-		if s.end > maturity { // a maturity on a Saturday
-			c.spans = append(c.spans, span{end: maturity, slope: s.slope, origin: s.origin, protected: true})
-			s.protected = false
+		// A default is taken at noon, which accrues another half day.
+		origin := (float64(period.Start.DaysSince(dates.Trade)) - 1.5) * oneDay
+		if end > maturity { // a maturity on a Saturday
+			c.spans = append(c.spans, span{end: maturity, slope: slope, origin: origin, protected: true})
 		}
-		var delay float64
-		delay, piece = forwards.integral(s.end, period.Pay.YearsSince(dates.Trade), piece)
-		_, _, factor := decay(delay)
-		s.coupon = float64(period.Days) / 360 * factor
-		c.spans = append(c.spans, s)
+		for piece < 0 || forwards[piece].end <= end {
+			piece++
+			_, _, overnight = decay(forwards[piece].rate * oneDay)
+		}
+		factor := overnight
+		if forwards[piece].end < pay-1e-12 { // a node within the day
+			factor = discount.Factor(pay) / discount.Factor(end)
+		}
+		c.spans = append(c.spans, span{end, slope, origin, end <= maturity, float64(period.Days) * (1.0 / 360) * factor})
 	}
 	if len(c.spans) == 0 || c.end() < maturity {
 		c.spans = append(c.spans, span{end: maturity, protected: true})

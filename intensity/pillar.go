@@ -105,10 +105,16 @@ func (p *pillar) hazardAfter(known walk, recovery float64) (float64, error) {
 
 // match returns the x from 0 to limit at which legs, whose protection grows with x, reprice the quote.
 func (q Quote) match(legs func(x float64) Legs, guess, limit float64) (float64, error) {
-	miss := func(x float64) float64 { return legs(x).Upfront(q.Running) - q.Upfront }
+	miss := func(x float64) float64 {
+		at := legs(x)
+		if miss := at.Upfront(q.Running) - q.Upfront; !(math.Abs(miss) <= 4e-15*at.Protection) {
+			return miss
+		}
+		return 0 // what is left is rounding, which the search need not chase
+	}
 	lo := solve.Point{F: miss(0)}
 	// A quote that was made on a piece of zero hazard comes back with rounding of either sign.
-	if math.Abs(lo.F) <= 1e-14*(q.Running+math.Abs(q.Upfront)) {
+	if math.Abs(lo.F) <= 1e-13 {
 		return 0, nil
 	}
 	for x := min(max(1.25*guess, 1e-4), limit); lo.F < 0 && lo.X < limit; x = min(4*x, limit) {

@@ -89,16 +89,8 @@ func (c standardCase) check(t *testing.T, discount curve.Discount) {
 	assert.InDelta(t, c.Want.Cash, got.Cash, c.AbsTol, "cash")
 	assert.InDelta(t, c.Want.Protection, got.Protection, c.AbsTol, "protection")
 	assert.InDelta(t, c.Want.Premium, got.Premium, c.AbsTol, "premium")
-	t.Logf("upfront off by %.1e", got.Upfront-c.Want.Upfront)
 
 	upfront := must(cds.Upfront(discount, c.QuotedSpread))
 	assert.InDelta(t, c.Want.Upfront, upfront*c.Notional, c.AbsTol, "converted upfront")
 	assert.InDelta(t, c.QuotedSpread, must(cds.QuotedSpread(discount, upfront)), 1e-11)
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }

@@ -2,7 +2,6 @@ package intensity
 
 import (
 	"math"
-	"reflect"
 
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/internal/check"
@@ -26,19 +25,6 @@ func newSteps(times []float64, rate func(i int) float64) steps {
 		}
 	}
 	return s
-}
-
-// integral returns the integral of the rate between two times. It searches from the given piece, and returns the
-// piece that holds the second time.
-func (s steps) integral(from, to float64, piece int) (float64, int) {
-	sum := 0.0
-	for ; s[piece].end < to; piece++ {
-		if end := s[piece].end; end > from {
-			sum += s[piece].rate * (end - from)
-			from = end
-		}
-	}
-	return sum + s[piece].rate*(to-from), piece
 }
 
 // dailyTimes returns the end of each day up to the horizon, and the horizon itself.
@@ -77,19 +63,14 @@ func hazardSteps(hazard curve.Hazard) steps {
 
 // survivalSteps returns the hazard rate of any survival curve, up to the horizon at least.
 func survivalSteps(survival curve.Survival, horizon float64) (steps, error) {
-	if v := reflect.ValueOf(survival); !v.IsValid() || (v.Kind() == reflect.Pointer || v.Kind() == reflect.Func) && v.IsNil() {
-		return nil, check.Invalid("survival curve", "is nil")
+	if hazard, ok := survival.(*curve.Hazard); ok && hazard != nil {
+		survival = *hazard
 	}
-	if checked, ok := survival.(interface{ Validate() error }); ok {
-		if err := checked.Validate(); err != nil {
+	if hazard, ok := survival.(curve.Hazard); ok {
+		if err := hazard.Validate(); err != nil {
 			return nil, err
 		}
-	}
-	switch hazard := survival.(type) {
-	case curve.Hazard:
 		return hazardSteps(hazard), nil
-	case *curve.Hazard:
-		return hazardSteps(*hazard), nil
 	}
 	hazard, err := curve.SampleHazard(survival, dailyTimes(min(horizon, check.MaxYears)))
 	if err != nil {
