@@ -69,6 +69,9 @@ func TestReference(t *testing.T) {
 }
 
 func checkReferencePool(t *testing.T, c referenceCase) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	pool := structural.Pool{
 		Dynamics: structural.Dynamics{Firm: c.Asset.at(c.Rate), SystematicVolatility: c.Beta * c.MarketSigma, SystematicJumpShare: c.SystematicWeight},
 		Names:    slices.Repeat([]structural.Name{{Notional: 1, Recovery: c.Recovery, Barrier: c.Barrier}}, c.Names),

@@ -58,7 +58,7 @@ type Default struct{ Name, Date int }
 // name's default, if any, and returns the likelihood ratio: 1 without importance sampling, and never above 16.
 type Sampler func(path, stratum int, defaults []Default) (_ []Default, weight float64)
 
-// Run tallies a range of paths. Each sampler that newSampler returns is used by one goroutine only.
+// Run tallies a range of paths. Each sampler that newSampler returns is used by one goroutine at a time.
 func (l *Layout) Run(ctx context.Context, work portcredit.Work, paths Range, newSampler func() Sampler) (Tally, error) {
 	if err := check.First(parallel.Check(ctx, work), paths.Validate()); err != nil {
 		return Tally{}, err
@@ -66,6 +66,7 @@ func (l *Layout) Run(ctx context.Context, work portcredit.Work, paths Range, new
 	tally := l.emptyTally()
 	tally.Ranges = []Range{paths}
 	var locks [BatchCount]sync.Mutex
+	var idle workspaces
 	const round = BatchCount * stepPaths
 	end := paths.First + paths.Count
 	err := parallel.For(ctx, work, BatchCount*((paths.Count+round-1)/round), func(ctx context.Context, step int) error {
@@ -73,15 +74,15 @@ func (l *Layout) Run(ctx context.Context, work portcredit.Work, paths Range, new
 		batch := first % BatchCount
 		locks[batch].Lock()
 		defer locks[batch].Unlock()
-		sample, increments := newSampler(), make([]float64, len(l.dates))
-		defaults := make([]Default, 0, len(l.lattices[0].units))
+		w := idle.take(l, newSampler)
+		defer idle.put(w)
 		for path := first; path < min(first+round, end); path += BatchCount {
 			for stratum := range l.strata {
-				defaults, weight := sample(path, stratum, defaults)
+				defaults, weight := w.sample(path, stratum, w.defaults)
 				if !(weight >= 0 && weight <= maxWeight) {
 					return check.Between(check.Index("weight of path", path), weight, 0, maxWeight)
 				}
-				l.record(l.stratum(tally.Batches[batch], stratum), defaults, max(1, int64(weight*weightUnit+0.5)), increments)
+				l.record(l.stratum(tally.Batches[batch], stratum), defaults, max(1, int64(weight*weightUnit+0.5)), w.increments)
 				if err := ctx.Err(); err != nil {
 					return err
 				}
@@ -93,6 +94,36 @@ func (l *Layout) Run(ctx context.Context, work portcredit.Work, paths Range, new
 		return Tally{}, err
 	}
 	return tally, nil
+}
+
+// workspace is what one worker needs.
+type workspace struct {
+	sample     Sampler
+	defaults   []Default
+	increments []float64
+}
+
+// workspaces holds those not in use. Unlike a sync.Pool it drops none, so a run makes one for each worker.
+type workspaces struct {
+	lock sync.Mutex
+	free []workspace
+}
+
+func (p *workspaces) take(l *Layout, newSampler func() Sampler) workspace {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	if len(p.free) == 0 {
+		return workspace{newSampler(), make([]Default, 0, len(l.lattices[0].units)), make([]float64, len(l.dates))}
+	}
+	w := p.free[len(p.free)-1]
+	p.free = p.free[:len(p.free)-1]
+	return w
+}
+
+func (p *workspaces) put(w workspace) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	p.free = append(p.free, w)
 }
 
 func (l *Layout) emptyTally() Tally {

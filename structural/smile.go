@@ -1,0 +1,116 @@
+package structural
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/copula"
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/parallel"
+	"github.com/portcredit/portcredit/internal/solve"
+	"github.com/portcredit/portcredit/tranche"
+)
+
+// Smile is the result of one experiment of a [Study].
+type Smile struct {
+	Points   []SmilePoint `json:"points"`   // one for each tranche
+	Barriers []float64    `json:"barriers"` // the pool's distinct barriers
+	Index    IndexCheck   `json:"index"`
+}
+
+// SmilePoint is a tranche's price, and the correlations at which the Gaussian copula has that price. The copula's
+// names are equal, with the flat hazard rate that gives the baseline's index spread.
+type SmilePoint struct {
+	Tranche tranche.Tranche `json:"tranche"`
+	Spread  float64         `json:"spread"`  // par spread per year
+	StdErr  float64         `json:"std_err"` // of the spread
+	// Correlations holds every compound correlation, in rising order. A mezzanine tranche can have two, of which
+	// the first is the one quoted. If there is none, NoSolution says why.
+	Correlations []float64 `json:"correlations"`
+	NoSolution   string    `json:"no_solution,omitempty"`
+	// Deviation is the first correlation less the baseline's. It means something only if HasDeviation is set,
+	// which it is when both exist.
+	Deviation    float64 `json:"deviation"`
+	HasDeviation bool    `json:"has_deviation"`
+}
+
+func (b Baseline) gaussianFamily() (tranche.Family, error) {
+	weights, err := b.Terms.Weights()
+	if err != nil {
+		return nil, err
+	}
+	upfront := solve.Plain(func(hazard float64) float64 {
+		defaulted := make([]float64, len(weights.Times))
+		for i, t := range weights.Times {
+			defaulted[i] = -math.Expm1(-hazard * t)
+		}
+		return nameLegs(weights, defaulted, b.Recovery).Upfront(b.IndexSpread)
+	})
+	// The hazard rate is close to spread / (1 − recovery).
+	low, lowErr := upfront.At(0)
+	high, highErr := upfront.At(100 * b.IndexSpread / (1 - b.Recovery))
+	rate, rootErr := solve.Root(upfront, low, high, 0)
+	hazard, err := curve.FlatHazard(rate)
+	if err = check.First(lowErr, highErr, rootErr, err); err != nil {
+		return nil, err
+	}
+	if b.LargePool {
+		return copula.LargePoolFamily(hazard, b.Recovery), nil
+	}
+	pool, err := copula.HomogeneousPool(b.Names, hazard, b.Recovery)
+	return copula.GaussianFamily(pool, copula.Options{}), err
+}
+
+// measure returns the smile of a model that was made from this simulation.
+func (s *Study) measure(ctx context.Context, model tranche.SimulatedModel, simulation *Simulation) (Smile, error) {
+	terms := s.baseline.Terms
+	estimates, priceErr := tranche.PriceSimulated(model, terms, s.baseline.Tranches...)
+	index, indexErr := simulation.CheckIndex(terms)
+	if err := check.First(priceErr, indexErr); err != nil {
+		return Smile{}, err
+	}
+	smile := Smile{Points: make([]SmilePoint, len(estimates)), Index: index}
+	for _, c := range simulation.setup.Pool.cohorts() {
+		smile.Barriers = append(smile.Barriers, c.barrier)
+	}
+	err := parallel.For(ctx, portcredit.Work{Workers: s.options.Work.Workers}, len(estimates), func(ctx context.Context, i int) (err error) {
+		point := &smile.Points[i]
+		*point, err = s.imply(ctx, s.baseline.Tranches[i], estimates[i])
+		baseline := point
+		if s.smile.Points != nil {
+			baseline = &s.smile.Points[i]
+		}
+		if point.HasDeviation = len(point.Correlations) > 0 && len(baseline.Correlations) > 0; point.HasDeviation {
+			point.Deviation = point.Correlations[0] - baseline.Correlations[0]
+		}
+		return err
+	})
+	if err != nil {
+		return Smile{}, err
+	}
+	return smile, nil
+}
+
+func (s *Study) imply(ctx context.Context, t tranche.Tranche, estimate tranche.Estimate) (SmilePoint, error) {
+	if estimate.Annuity < minAnnuity {
+		return SmilePoint{}, check.Invalid("tranche "+t.String(), "is lost before its first coupon, so it has no spread")
+	}
+	family := func(correlation float64) (tranche.Model, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		return s.family(correlation)
+	}
+	// Rounding can leave a tranche that no path reaches a hair below zero.
+	point := SmilePoint{Tranche: t, Spread: max(estimate.ParSpread(), 0), StdErr: estimate.ParSpreadStdErr()}
+	var err error
+	point.Correlations, err = tranche.CompoundCorrelations(family, s.baseline.Terms, tranche.Quote{Tranche: t, Running: point.Spread})
+	// The inputs are valid by now, so an input error says that every correlation matches.
+	if errors.Is(err, portcredit.ErrUnattainable) || errors.Is(err, portcredit.ErrInvalidInput) {
+		point.NoSolution, err = err.Error(), nil
+	}
+	return point, err
+}
