@@ -100,7 +100,7 @@ func (m Model) basketNodes(ends []float64) (times, widths []float64) {
 		breaks = append(breaks, slices.DeleteFunc(name.Curve.Times(), func(t float64) bool { return t >= ends[len(ends)-1] })...)
 	}
 	breaks = slices.Compact(slices.Sorted(slices.Values(breaks)))
-	rule := quadrature.Legendre(4)
+	rule := quadrature.Legendre8
 	for i := 1; i < len(breaks); i++ {
 		for j, node := range rule.Nodes {
 			width := breaks[i] - breaks[i-1]

@@ -7,6 +7,7 @@ import (
 
 	"github.com/portcredit/portcredit/internal/check"
 	"github.com/portcredit/portcredit/internal/normal"
+	"github.com/portcredit/portcredit/tranche"
 )
 
 // Copula ties the names' defaults together. Name i has defaulted by t when √ρ·Y + √(1−ρ)·εᵢ is below the
@@ -18,6 +19,8 @@ type Copula interface {
 	latent(names int) (*latent, error)
 	// mapCorrelation returns the copula with each of its correlations changed.
 	mapCorrelation(change func(correlation float64) float64) Copula
+	// parameters returns what a fit may move, and the copula for given values.
+	parameters() ([]tranche.Parameter, func(values []float64) Copula)
 }
 
 // Gaussian is the market's copula: Y and εᵢ are standard normal.

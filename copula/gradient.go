@@ -1,6 +1,7 @@
 package copula
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -30,8 +31,8 @@ const (
 	defaulted              // its default for certain, which says nothing about the factor
 )
 
-// edgeProbability is how near 0 or 1 a derivative is taken.
-const edgeProbability = 1e-10
+// edgeScore is the normal score of 1 − 1e-10, the farthest at which a derivative is taken.
+const edgeScore = 6.36
 
 // responses returns the change in E[min(X, k)] that a shock to each name makes, by time, name and strike.
 func (m Model) responses(l *ledger, times, strikes []float64, change shock) ([]*mat.Dense, error) {
@@ -39,13 +40,13 @@ func (m Model) responses(l *ledger, times, strikes []float64, change shock) ([]*
 	if err := check.Size("names × times × strikes", n*len(times)*len(strikes), 2*maxProbabilities); err != nil {
 		return nil, err
 	}
-	probabilities := m.defaultProbabilities(times)
+	marginals := m.marginals(times)
 	results := make([]*mat.Dense, len(times))
 	for i := range times {
 		results[i] = mat.NewDense(n, len(strikes), nil)
 		for name, mean := range l.means {
 			if change == defaulted {
-				mean *= 1 - probabilities[i*n+name]
+				mean *= 1 - marginals.probabilities[i*n+name]
 			}
 			for j, k := range strikes {
 				if k > 0 {
@@ -58,17 +59,22 @@ func (m Model) responses(l *ledger, times, strikes []float64, change shock) ([]*
 	if p == nil {
 		return results, err
 	}
+	scores := marginals.rowScores(p.rows)
 	if change == marginal {
 		if slices.Min(m.latent.residuals) < 1e-4 {
 			return nil, check.Invalid("correlation", "is within 1e-8 of 1, where prices have no derivative in a name's spread")
 		}
-		probabilities = mapped(probabilities, func(p float64) float64 { return min(max(p, edgeProbability), 1-edgeProbability) })
+		for i, score := range scores {
+			if math.Abs(score) > edgeScore {
+				scores[i] = math.Copysign(edgeScore, score)
+			}
+		}
 	}
 	r, err := m.newResponder(l, p, strikes, lo, hi, change)
 	if err != nil {
 		return nil, err
 	}
-	thresholds, err := m.latent.thresholds(m.rowProbabilities(p.rows, probabilities))
+	thresholds, err := m.latent.thresholds(scores)
 	if err != nil {
 		return nil, err
 	}

@@ -14,9 +14,12 @@ type DoubleT struct {
 	DegreesOfFreedom float64 `json:"degrees_of_freedom"` // from 2.01 to 10,000; need not be whole
 }
 
+// minDegreesOfFreedom is just above 2, where the variance that scales the law ceases to exist.
+const minDegreesOfFreedom = 2.01
+
 func (d DoubleT) latent(int) (*latent, error) {
 	nu := d.DegreesOfFreedom
-	if err := check.Between("degrees of freedom", nu, 2.01, 1e4); err != nil {
+	if err := check.Between("degrees of freedom", nu, minDegreesOfFreedom, 1e4); err != nil {
 		return nil, err
 	}
 	logPeak := -mathext.Lbeta(nu/2, 0.5) - math.Log(nu-2)/2

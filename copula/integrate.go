@@ -48,10 +48,10 @@ func (l *ledger) bindingStrikes(strikes []float64) (p *plan, lo, hi float64, err
 // conditional distribution only below k.
 func (m Model) expectedCapped(l *ledger, times, strikes []float64) (*mat.Dense, error) {
 	n := len(m.pool)
-	probabilities := m.defaultProbabilities(times)
+	marginals := m.marginals(times)
 	result := mat.NewDense(len(times), len(strikes), nil)
 	for i := range times {
-		mean := floats.Dot(l.means, probabilities[i*n:(i+1)*n])
+		mean := floats.Dot(l.means, marginals.probabilities[i*n:(i+1)*n])
 		for j, k := range strikes {
 			if k > 0 {
 				result.Set(i, j, mean)
@@ -65,7 +65,7 @@ func (m Model) expectedCapped(l *ledger, times, strikes []float64) (*mat.Dense, 
 	below := make([]float64, p.highestAtMost(hi, p.lastState)+1)
 	counter, copies := m.counter(p, len(below)-1, m.tolerance)
 	s := m.newSweep(p, copies, lo, hi, m.tolerance)
-	thresholds, err := m.latent.thresholds(m.rowProbabilities(s.rows, probabilities))
+	thresholds, err := m.latent.thresholds(marginals.rowScores(s.rows))
 	if err != nil {
 		return nil, err
 	}
@@ -133,7 +133,7 @@ func (m Model) stateProbabilities(t float64) (*plan, []float64, error) {
 	probabilities := make([]float64, p.lastState+1)
 	counter, copies := m.counter(p, p.lastState, m.probabilityTolerance())
 	s := m.newSweep(p, copies, 0, math.Inf(1), m.probabilityTolerance())
-	thresholds, err := m.latent.thresholds(m.rowProbabilities(s.rows, m.defaultProbabilities([]float64{t})))
+	thresholds, err := m.latent.thresholds(m.marginals([]float64{t}).rowScores(s.rows))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -3,14 +3,16 @@ package copula
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
-// book is a checked pool, ready for any copula. It is immutable.
+// book is a checked pool, ready for any copula. It is immutable but for a memo.
 type book struct {
 	pool           Pool
 	loss, recovery ledger
 	tolerance      float64
 	sharedCurve    bool // every name has the same curve
+	lastMarginals  atomic.Pointer[marginals]
 }
 
 // ledger is one of the two totals that defaults add to: the loss, or the recovered notional.
@@ -62,30 +64,3 @@ func newLedger(pool Pool, recoveries []slice, unit float64, part func(recovery f
 
 // binds reports whether a strike lies inside the total's range. At any other, E[min(total, strike)] needs no copula.
 func (l *ledger) binds(strike float64) bool { return strike > 0 && strike < l.total*(1-sameAmount) }
-
-// defaultProbabilities returns every name's default probability at each time in turn.
-func (b *book) defaultProbabilities(times []float64) []float64 {
-	n := len(b.pool)
-	probabilities := make([]float64, len(times)*n)
-	for i, name := range b.pool {
-		for j, t := range times {
-			if b.sharedCurve && i > 0 {
-				probabilities[j*n+i] = probabilities[j*n]
-			} else {
-				probabilities[j*n+i] = name.Curve.DefaultProbability(t)
-			}
-		}
-	}
-	return probabilities
-}
-
-// rowProbabilities returns each row's probability at each time in turn.
-func (b *book) rowProbabilities(rows []row, byName []float64) []float64 {
-	byRow := make([]float64, 0, len(byName)/len(b.pool)*len(rows))
-	for names := range slices.Chunk(byName, len(b.pool)) {
-		for _, r := range rows {
-			byRow = append(byRow, r.share*names[r.name])
-		}
-	}
-	return byRow
-}

@@ -64,13 +64,7 @@ func (b *book) model(copula Copula) (Model, error) {
 // GaussianFamily returns the pool's Gaussian copula at any correlation, for implying correlations and for
 // base-correlation curves. If the pool or options are invalid, every call of the family says so.
 func GaussianFamily(pool Pool, options Options) tranche.Family {
-	b, err := newBook(pool, options)
-	return func(correlation float64) (tranche.Model, error) {
-		if err != nil {
-			return nil, err
-		}
-		return b.model(Gaussian{Correlation: correlation})
-	}
+	return Market{Pool: pool, Options: options}.Family()
 }
 
 // WithContext returns the model with every calculation ending early, with ctx's error, once ctx is done. It

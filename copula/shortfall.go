@@ -67,7 +67,7 @@ func (m Model) addTailLosses(losses []float64, t, boundary, shareAtBoundary floa
 	}
 	s := m.newSweep(p, 1, boundary, boundary, m.probabilityTolerance())
 	s.shocked = true
-	thresholds, err := m.latent.thresholds(m.rowProbabilities(p.rows, m.defaultProbabilities([]float64{t})))
+	thresholds, err := m.latent.thresholds(m.marginals([]float64{t}).rowScores(p.rows))
 	if err != nil {
 		return err
 	}

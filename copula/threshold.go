@@ -11,12 +11,8 @@ import (
 	"github.com/portcredit/portcredit/internal/solve"
 )
 
-// thresholds returns the value of the latent variable below which each probability lies.
-func (l *latent) thresholds(probabilities []float64) ([]float64, error) {
-	thresholds := make([]float64, len(probabilities))
-	for i, p := range probabilities {
-		thresholds[i] = normal.Quantile(p)
-	}
+// thresholds turns the normal scores of probabilities, in place, into the latent variable's own quantiles.
+func (l *latent) thresholds(thresholds []float64) ([]float64, error) {
 	if l.gaussian {
 		return thresholds, nil
 	}

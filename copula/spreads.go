@@ -1,0 +1,98 @@
+package copula
+
+import (
+	"math"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/tranche"
+)
+
+// ShiftSpread returns the name with its par spread to every coupon date of the terms raised by shift (0.0001 is
+// 1 bp). Those spreads are of a CDS on the same schedule with midpoint legs. This is the move that
+// [Market.NameDeltas] differentiates. The new curve has its nodes at the coupon dates, and so suits these terms
+// only. A shift that would need a negative hazard rate is an error.
+func ShiftSpread(name Name, terms tranche.Terms, shift float64) (Name, error) {
+	ladder, err := newLadder(terms)
+	if err = check.First(err, name.Validate(), check.Recovery("recovery", name.Recovery), check.Finite("shift", shift)); err != nil {
+		return Name{}, err
+	}
+	shifted, attained, err := ladder.requote(name, name.Recovery, shift)
+	if err == nil && !attained {
+		err = check.Invalid("shift", "no hazard rates give the spreads of %q moved by %v", name.ID, shift)
+	}
+	if err != nil {
+		return Name{}, err
+	}
+	return shifted, nil
+}
+
+// ladder ties a name's default probabilities at the coupon dates to its par spreads to those dates, in closed form.
+type ladder struct {
+	times   []float64
+	losses  []float64 // the discount factor of a loss in each period
+	coupons []float64 // the value of each period's coupon from today on
+}
+
+func newLadder(terms tranche.Terms) (ladder, error) {
+	if err := terms.Validate(); err != nil {
+		return ladder{}, err
+	}
+	l := ladder{times: terms.Schedule.Times()}
+	start, accrued := 0.0, terms.Schedule.Accrued
+	for _, period := range terms.Schedule.Periods {
+		l.losses = append(l.losses, terms.Discount.Factor((start+period.End)/2))
+		l.coupons = append(l.coupons, terms.Discount.Factor(period.Pay)*(period.Accrual-accrued))
+		start, accrued = period.End, 0
+	}
+	return l, check.Positive("schedule's first coupon, less accrued", l.coupons[0])
+}
+
+// cdsLegs is a CDS up to some date, per unit of loss.
+type cdsLegs struct{ protection, annuity, probability float64 }
+
+// extend adds period j, given the default probability at its end. With notional 0 it carries a derivative.
+func (l ladder) extend(legs cdsLegs, j int, probability, notional float64) cdsLegs {
+	return cdsLegs{
+		legs.protection + l.losses[j]*(probability-legs.probability),
+		legs.annuity + l.coupons[j]*(notional-(probability+legs.probability)/2),
+		probability,
+	}
+}
+
+// balance returns the probability for period j at which protection = spread × annuity + extra.
+func (l ladder) balance(legs cdsLegs, j int, spread, notional, extra float64) float64 {
+	atZero := l.extend(legs, j, 0, notional)
+	return (spread*atZero.annuity + extra - atZero.protection) / (l.losses[j] + spread*l.coupons[j]/2)
+}
+
+// slopes sets the derivative of the default probability at each date in a parallel shift of the spreads.
+func (l ladder) slopes(slopes []float64, probability func(date int) float64, recovery float64) {
+	var legs, slope cdsLegs
+	for j := range l.times {
+		legs = l.extend(legs, j, probability(j), 1)
+		slopes[j] = l.balance(slope, j, legs.protection/legs.annuity, 0, legs.annuity/(1-recovery))
+		slope = l.extend(slope, j, slopes[j], 0)
+	}
+}
+
+// requote returns the name with a new recovery and its spreads shifted. If some date's spread is out of reach,
+// the curve comes as near as it can and attained is false.
+func (l ladder) requote(name Name, recovery, shift float64) (_ Name, attained bool, err error) {
+	const surelyDefaulted = 1 - 1e-15
+	rates := make([]float64, len(l.times))
+	var before, after cdsLegs
+	start, attained := 0.0, true
+	for j, t := range l.times {
+		before = l.extend(before, j, name.Curve.DefaultProbability(t), 1)
+		spread := ((1-name.Recovery)*before.protection/before.annuity + shift) / (1 - recovery)
+		wanted := l.balance(after, j, max(spread, 0), 1, 0)
+		probability := min(max(wanted, after.probability), surelyDefaulted)
+		attained = attained && spread >= 0 && math.Abs(probability-wanted) < 1e-14
+		rates[j] = (math.Log1p(-after.probability) - math.Log1p(-probability)) / (t - start)
+		start, after = t, l.extend(after, j, probability, 1)
+	}
+	name.Recovery = recovery
+	name.Curve, err = curve.NewHazard(l.times, rates)
+	return name, attained, err
+}
