@@ -109,7 +109,7 @@ func (t *table) maturity(row grid.Row, l chainLayout, today curve.Date) float64 
 }
 
 func (t *table) isPut(row grid.Row, c *column) bool {
-	switch strings.ToLower(c.text(row)) {
+	switch fold(c.text(row)) {
 	case "p", "put", "puts":
 		return true
 	case "c", "call", "calls":

@@ -15,10 +15,11 @@ import (
 type column struct {
 	index     int
 	heading   string
-	key       string // the heading without case, punctuation or unit
-	unit      Unit   // of bare numbers
-	unitBelow Unit   // that a row below the header gives
-	filled    int    // cells that are not missing
+	key       string            // the heading without case, punctuation or unit
+	unit      Unit              // of bare numbers
+	unitBelow Unit              // that a row below the header gives
+	filled    int               // cells that are not missing
+	spellings map[string]string // of the labels met so far
 	used      bool
 	taken     bool // by a role, or dropped
 }
@@ -62,7 +63,7 @@ func (t *table) makeColumns() {
 		t.body = nil
 	}
 	for i := range width {
-		c := &column{index: i, heading: strings.Clone(t.header.Cell(i))}
+		c := &column{index: i, heading: tidy(t.header.Cell(i))}
 		c.key, c.unit = splitHeading(c.heading)
 		t.columns = append(t.columns, c)
 	}
@@ -172,9 +173,20 @@ func (t *table) failTwo(r role, one, other *column) {
 	t.fail(t.header, one, "both this column and %s could give the %s; choose one, as in column.%[2]s=%s", quoted(other.heading), r, choice)
 }
 
-// holdsWords reports whether a column has text, and no number or date.
+// holdsWords reports whether a column has text, and no number or date among its first values.
 func (t *table) holdsWords(c *column) bool {
-	return c.filled > 0 && !slices.ContainsFunc(t.body, func(row grid.Row) bool { return isValue(c.text(row)) })
+	const enough = 200
+	words := 0
+	for _, row := range t.body {
+		if text := c.text(row); isValue(text) {
+			return false
+		} else if !t.isMissing(text) {
+			if words++; words == enough {
+				break
+			}
+		}
+	}
+	return words > 0
 }
 
 // require is find for a column that must be there.
@@ -188,63 +200,4 @@ func (t *table) require(r role) *column {
 
 func (t *table) failNoColumn(r role) {
 	t.fail(t.header, nil, "there is no %s column among %s; name it with column.%[1]s=HEADING", r, t.headingList())
-}
-
-// price is one value, given by a column of its own or by a bid and an ask.
-type price struct{ mid, bid, ask *column }
-
-func (p price) exists() bool { return p.mid != nil || p.bid != nil && p.ask != nil }
-
-// columns returns the columns that the value is read from.
-func (p price) columns() []*column {
-	switch {
-	case p.mid != nil:
-		return []*column{p.mid}
-	case p.exists():
-		return []*column{p.bid, p.ask}
-	}
-	return nil
-}
-
-// place returns the column to name in a message.
-func (p price) place() *column {
-	if p.mid != nil {
-		return p.mid
-	}
-	return p.bid
-}
-
-// findPrice returns the column for a role, or else a pair of bid and ask.
-func (t *table) findPrice(r role) price {
-	if c := t.find(r); c != nil {
-		return price{mid: c}
-	}
-	return t.findSides(bidRole, askRole)
-}
-
-func (t *table) findSides(bid, ask role) price {
-	p := price{bid: t.find(bid), ask: t.find(ask)}
-	if !p.exists() {
-		for _, c := range []*column{p.bid, p.ask} {
-			if c != nil {
-				c.used = false
-			}
-		}
-		return price{}
-	}
-	return p
-}
-
-// put gives a price the column whose heading has these words beside a tenor or a tranche.
-func (t *table) put(p *price, c *column, words string) {
-	side := &p.mid
-	if strings.Contains(words, "bid") {
-		side = &p.bid
-	} else if strings.Contains(words, "ask") || strings.Contains(words, "offer") {
-		side = &p.ask
-	}
-	if *side != nil {
-		t.fail(t.header, c, "gives the same quote as column #%d, %s; leave one out, as in skip=#%d", (*side).index+1, quoted((*side).heading), c.index+1)
-	}
-	*side, c.taken = c, true
 }

@@ -96,10 +96,15 @@ func (t *table) creditLayout() creditLayout {
 
 func (t *table) creditSets(oneDay bool) []CreditSet {
 	l := t.creditLayout()
-	t.dropUndated(l.dates)
+	if l.name == nil {
+		t.dropUndated(l.dates)
+	}
 	if t.keepDate(l.dates); oneDay {
 		t.requireOneDate(l.dates)
 	}
+	par, running := arrange(l.premiums)
+	t.settle(spreads, par...)
+	t.settle(coupons, running...)
 	t.settlePremiums(spreads, l.premiums)
 	t.settle(recoveries, price{mid: l.recovery})
 
@@ -122,7 +127,7 @@ func (t *table) creditSets(oneDay bool) []CreditSet {
 			continue
 		}
 		id := idOf(row)
-		k := key{t.date(row, l.dates), strings.ToLower(id)}
+		k := key{t.date(row, l.dates), id}
 		credit := intensity.Credit{ID: id, Notional: t.notional(row, l.notional), Recovery: t.recovery(row, l.recovery), Quotes: quotes}
 		switch e := byKey[k]; {
 		case e == nil:
@@ -234,5 +239,5 @@ func (t *table) notional(row grid.Row, c *column) float64 {
 	} else if number.Value <= 0 {
 		t.failCell(row, c, "is not a notional above zero")
 	}
-	return cmp.Or(unitWords[number.Suffix], c.unit).decimal(number.Value)
+	return c.unit.decimal(number)
 }

@@ -1,8 +1,8 @@
 package marketdata
 
 import (
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/marketdata/internal/cell"
@@ -40,7 +40,7 @@ func (t *table) dates(c *column) dateColumn {
 		if date.Form == cell.Serial {
 			t.note(Assumed, noRow, c, "numbers are a spreadsheet's serial dates")
 		} else if date.ShortYear {
-			t.note(Assumed, noRow, c, "two-digit years are from 1970 to 2069")
+			t.note(Assumed, noRow, c, "two-digit years are from 1970 to 2069, and come last unless dates=ymd")
 		}
 	}
 	if d.order == "" && len(open) > 0 {
@@ -72,6 +72,8 @@ func (t *table) findOrder(c *column, rows []grid.Row, parsed map[string]cell.Dat
 	switch {
 	case dayFirst.Line != 0 && monthFirst.Line != 0:
 		t.failCell(monthFirst, c, "has the month first, but %s in row %d has the day first (option dates)", quoted(c.text(dayFirst)), dayFirst.Line)
+	case span(parsed, cell.YMD) < min(span(parsed, cell.DMY), span(parsed, cell.MDY)):
+		t.failCell(rows[0], c, "may have the year first; set dates=ymd, dates=dmy or dates=mdy")
 	case monthFirst.Line != 0:
 		return cell.MDY
 	case dayFirst.Line != 0 || either.Line == 0:
@@ -81,6 +83,20 @@ func (t *table) findOrder(c *column, rows []grid.Row, parsed map[string]cell.Dat
 		t.failCell(either, c, "may have the day or the month first, and no other row tells; set dates=dmy or dates=mdy")
 	}
 	return cell.DMY
+}
+
+// span returns the days from the first date to the last when read in an order, or the most possible if the
+// order does not fit them all.
+func span(dates map[string]cell.Date, order cell.Order) int {
+	var days []curve.Date
+	for _, date := range dates {
+		days = append(days, date.Day(order, false))
+	}
+	first := slices.MinFunc(days, curve.Date.Compare)
+	if first.IsZero() {
+		return math.MaxInt
+	}
+	return slices.MaxFunc(days, curve.Date.Compare).DaysSince(first)
 }
 
 // date returns a row's date, which must be there if the column is.
@@ -140,7 +156,7 @@ func (t *table) requireOne(c *column, option string, value func(grid.Row) string
 	}
 	first := value(t.rows[0])
 	for row := range t.eachRow {
-		if other := value(row); !strings.EqualFold(other, first) {
+		if other := value(row); other != first {
 			t.fail(row, c, "the file holds more than one %s (%s); choose one, as in %[1]s=%[3]s", option, firstFew(t.distinct(c), quoted), first)
 		}
 	}

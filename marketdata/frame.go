@@ -49,8 +49,7 @@ func (t *table) frame(findHeader func(*table) int) {
 	for _, heading := range sortedKeys(t.options.Where) {
 		if c := t.named("where."+heading, heading); c != nil {
 			c.used = true
-			want := fold(t.options.Where[heading])
-			t.keep(c, "where."+heading+"="+t.options.Where[heading], func(row grid.Row) bool { return fold(c.text(row)) == want })
+			t.keepText(c, "where."+heading, t.options.Where[heading])
 		}
 	}
 	for _, heading := range t.options.Skip {
@@ -107,7 +106,7 @@ func widestHeader(t *table) int {
 		}
 		isWide := 2*len(filled) >= widest
 		switch {
-		case best >= 0 && values > 0 && (2*values > len(filled) || len(filled) >= most):
+		case best >= 0 && values > 0 && (2*values > len(filled) || len(filled) > most || len(filled) == widest):
 			return best
 		case values > 0 && isWide && !slices.ContainsFunc(filled, isWord) && len(filled) > min(1, widest-1):
 			return best

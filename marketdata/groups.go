@@ -6,18 +6,12 @@ func ReadGroups(source Source, options Options) (map[string]string, []Note, erro
 	return read(source, options, knownHeader, func(t *table) map[string]string {
 		names, groups := t.require(nameRole), t.require(groupRole)
 		groupOf, lines := map[string]string{}, map[string]int{}
-		spelling := map[string]string{} // so that "Energy" and "ENERGY" are one group
 		for row := range t.eachRow {
 			if t.isMissing(groups.text(row)) {
 				t.note(Dropped, row, groups, "no group")
 				continue
 			}
 			name, group := t.label(row, names, nameRole), t.label(row, groups, groupRole)
-			if earlier, found := spelling[fold(group)]; found && earlier != group {
-				t.note(Assumed, row, groups, "the same group as one spelled earlier with other capitals or spaces")
-				group = earlier
-			}
-			spelling[fold(group)] = group
 			if earlier, found := groupOf[name]; found && earlier != group {
 				t.failCell(row, names, "is in %s here and in %s in row %d", quoted(group), quoted(earlier), lines[name])
 			} else if found {

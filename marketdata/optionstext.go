@@ -115,7 +115,7 @@ func parseFraction(key, text string) (float64, error) {
 	if err != nil {
 		return 0, check.Invalid("option "+key, "%q is not a number such as 0.01, 1%% or 100bp", text)
 	}
-	return unitWords[number.Suffix].decimal(number.Value), nil
+	return Decimals.decimal(number), nil
 }
 
 // MarshalText writes the options that are set, as [Options.UnmarshalText] reads them.

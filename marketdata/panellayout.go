@@ -1,6 +1,7 @@
 package marketdata
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,6 +15,11 @@ import (
 func (t *table) findPanelDates() *column {
 	if _, isSet := t.options.Columns[string(dateRole)]; isSet || len(t.candidates(dateRole)) > 0 {
 		return t.find(dateRole)
+	}
+	for _, c := range t.free() {
+		if date, ok := cell.ParseDate(c.heading); ok && date.Form != cell.Serial && !date.Day(cell.DMY, false).IsZero() {
+			t.fail(t.header, c, "the heading is a date; a panel needs a row of names, and its days running down (option header)")
+		}
 	}
 	var written, counted []*column
 	for _, c := range t.free() {
@@ -78,9 +84,8 @@ func (t *table) runsLikeDays(c *column) bool {
 func (t *table) findPanelNames(dates dateColumn) *column {
 	_, isSet := t.options.Columns[string(nameRole)]
 	// A wide file may have a stock called ID, so the column must hold words, or the dates must repeat.
-	isLong := slices.ContainsFunc(t.candidates(nameRole), func(c *column) bool {
-		return t.holdsWords(c) || 2*len(dates.days) <= len(t.body) && dates.column != nil
-	})
+	repeats := dates.column != nil && 2*len(dates.days) <= len(t.body)
+	isLong := slices.ContainsFunc(t.candidates(nameRole), func(c *column) bool { return repeats || t.holdsWords(c) })
 	if !isSet && !isLong {
 		return nil
 	}
@@ -154,9 +159,8 @@ func (t *table) seriesColumns() []*column {
 			t.fail(t.header, c, "columns #%d and #%d have this heading; leave one out, as in skip=#%[2]d", byHeading[fold(c.heading)].index+1, c.index+1)
 		default:
 			// A heading here is a name, and BP and PCT are tickers.
-			if c.key == "" || !statedUnit.MatchString(c.heading) {
-				c.unit = c.unitBelow
-			}
+			_, stated := splitHeading(statedUnit.FindString(c.heading))
+			c.unit = cmp.Or(stated, c.unitBelow)
 			columns, byHeading[fold(c.heading)] = append(columns, c), c
 		}
 	}
@@ -169,7 +173,7 @@ func (t *table) seriesColumns() []*column {
 	return columns
 }
 
-var statedUnit = regexp.MustCompile(`%|[(\[].*[)\]]$|_(?i:bps?|pct)$`)
+var statedUnit = regexp.MustCompile(`(?i)(?:[ _]%|[(\[][^(\[]*[)\]]|_bps?|_pct)$`)
 
 // numbersRows reports whether a column only counts the rows, as R and pandas write one.
 func (t *table) numbersRows(c *column) bool {
@@ -179,7 +183,7 @@ func (t *table) numbersRows(c *column) bool {
 	previous := -1
 	for _, row := range t.body {
 		n, err := strconv.Atoi(c.text(row))
-		if err != nil || n <= previous || c.key != "" && previous >= 0 && n != previous+1 {
+		if err != nil || n <= previous || c.key != "" && n != previous+1 && n != 1 {
 			return false
 		}
 		previous = n

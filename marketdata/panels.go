@@ -39,7 +39,7 @@ type panelKind struct {
 func readPanel(source Source, options Options, kind panelKind) (panel.Panel, []Note, error) {
 	return read(source, options, widestHeader, func(t *table) panel.Panel {
 		dates := t.dates(t.findPanelDates())
-		if t.dropUndated(dates); dates.column == nil {
+		if dates.column == nil {
 			t.note(Assumed, noRow, nil, "there are no dates, so the first row is taken as the oldest (option column.date)")
 		}
 		var p panel.Panel
@@ -78,6 +78,7 @@ func (t *table) observation(row grid.Row, c *column, kind panelKind) (v panel.Va
 }
 
 func (t *table) widePanel(kind panelKind, dates dateColumn) panel.Panel {
+	t.dropUndated(dates)
 	columns := t.seriesColumns()
 	t.settlePanel(kind, columns...)
 	var p panel.Panel
@@ -119,8 +120,9 @@ func (t *table) longPanel(kind panelKind, dates dateColumn, names *column) panel
 		if _, found := dayAt[date]; !found {
 			dayAt[date], p.Dates = len(p.Dates), append(p.Dates, date)
 		}
-		if _, found := nameAt[fold(names.text(row))]; !found {
-			nameAt[fold(names.text(row))], p.Names = len(p.Names), append(p.Names, t.label(row, names, nameRole))
+		name := t.label(row, names, nameRole)
+		if _, found := nameAt[name]; !found {
+			nameAt[name], p.Names = len(p.Names), append(p.Names, name)
 		}
 	}
 	if t.checkSize(len(p.Dates), len(p.Names)); t.err != nil {
@@ -130,7 +132,7 @@ func (t *table) longPanel(kind panelKind, dates dateColumn, names *column) panel
 		p.Values = append(p.Values, make([]panel.Value, len(p.Names)))
 	}
 	for row := range t.eachRow {
-		held := &p.Values[dayAt[t.date(row, dates)]][nameAt[fold(names.text(row))]]
+		held := &p.Values[dayAt[t.date(row, dates)]][nameAt[t.label(row, names, nameRole)]]
 		switch v := t.observation(row, values, kind); {
 		case !held.Present:
 			*held = v

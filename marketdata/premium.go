@@ -3,7 +3,6 @@ package marketdata
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/portcredit/portcredit/marketdata/internal/grid"
 )
@@ -26,26 +25,34 @@ func (t *table) findPremium() *premium {
 	return &p
 }
 
-// settlePremiums fixes the units, and tells par spreads from coupons that are headed as spreads.
-func (t *table) settlePremiums(q quantity, premiums []*premium) {
-	var par, fixed, upfront []price
+// arrange leaves a coupon only beside an upfront, and returns the par spreads and the coupons.
+func arrange(premiums []*premium) (par, running []price) {
 	for _, p := range premiums {
 		switch {
-		case p.spread.exists() && !p.upfront.exists() && p.coupon.exists():
+		case p.upfront.exists() || !p.coupon.exists():
+		case p.spread.exists():
 			p.coupon.place().used = false
 			p.coupon = price{}
-		case !p.spread.exists() && !p.upfront.exists():
+		default:
 			p.spread, p.coupon = p.coupon, price{}
 		}
-		par, fixed, upfront = append(par, p.spread), append(fixed, p.coupon), append(upfront, p.upfront)
+		par, running = append(par, p.spread), append(running, p.coupon)
 	}
-	if q.stray == nil { // tranches, whose running column may hold both coupons and par spreads
-		t.settle(q, slices.Concat(par, fixed)...)
-	} else {
-		t.settle(q, par...)
-		t.settle(coupons, fixed...)
+	return par, running
+}
+
+// settlePremiums follows the settling of the spreads. It fixes the unit of the upfronts, which below 1 are
+// decimals only beside spreads that are, and tells par spreads from coupons that are headed as spreads.
+func (t *table) settlePremiums(q quantity, premiums []*premium) {
+	var prices []price
+	rule := upfronts
+	for _, p := range premiums {
+		prices = append(prices, p.upfront)
+		if c := cmp.Or(p.coupon.place(), p.spread.place()); c != nil && c.unit == Decimals {
+			rule.guess = func(sizes []float64) Unit { return between(largest(sizes), Decimals, 1, 1, Percent) }
+		}
 	}
-	t.settleUpfronts(upfront, slices.Concat(par, fixed))
+	t.settle(rule, prices...)
 	for _, p := range premiums {
 		if !p.coupon.exists() && t.holdsCoupons(*p, q) {
 			t.note(Assumed, noRow, p.spread.place(), "the round spreads beside upfronts are their coupons, not par spreads")
@@ -54,13 +61,13 @@ func (t *table) settlePremiums(q quantity, premiums []*premium) {
 	}
 }
 
-// holdsCoupons reports whether every spread that stands beside an upfront is a standard coupon.
+// holdsCoupons reports whether every spread that stands beside an upfront is round, as coupons are.
 func (t *table) holdsCoupons(p premium, q quantity) bool {
 	found := false
 	for row := range t.eachRow {
 		if upfront, _ := t.mid(row, p.upfront, upfronts); upfront != 0 {
 			spread, present := t.mid(row, p.spread, q)
-			if present && !isStandardCoupon(spread) {
+			if present && !isMultiple(spread, 25) {
 				return false
 			}
 			found = found || present
@@ -69,9 +76,8 @@ func (t *table) holdsCoupons(p premium, q quantity) bool {
 	return found
 }
 
-func isStandardCoupon(spread float64) bool {
-	return slices.ContainsFunc([]float64{25, 50, 100, 300, 500, 750, 1000}, func(bp float64) bool { return math.Abs(1e4*spread-bp) < 1e-9 })
-}
+// isMultiple reports whether a spread is a whole number of steps, given in basis points.
+func isMultiple(spread, step float64) bool { return math.Abs(math.Remainder(1e4*spread, step)) < 1e-9 }
 
 // quote returns a row's running spread and upfront, and whether it has a quote at all.
 func (t *table) quote(row grid.Row, p premium, q quantity) (running, upfront float64, present bool) {
@@ -99,7 +105,7 @@ func (t *table) quote(row grid.Row, p premium, q quantity) (running, upfront flo
 		return spread, 0, true
 	case hasUpfront:
 		t.failCell(row, p.upfront.place(), "is an upfront without a running spread; give its coupon, as in coupon=100bp")
-	case hasCoupon && isStandardCoupon(coupon):
+	case hasCoupon && isMultiple(coupon, 100):
 		t.fail(row, p.upfront.place(), "the upfront is missing beside a coupon of %.6g bp; write 0 if there is none", 1e4*coupon)
 	case hasCoupon:
 		t.note(Assumed, row, p.upfront.place(), "no upfront, so the spread is a par spread")

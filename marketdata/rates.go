@@ -76,11 +76,16 @@ func (t *table) rateColumns() (map[curve.Tenor]*price, *column) {
 func (t *table) rateSets(oneCurve bool) []RateSet {
 	dates, currencies, instruments := t.findDates(), t.find(currencyRole), t.find(instrumentRole)
 	byTenor, tenorColumn := t.rateColumns()
-	t.dropUndated(dates)
+	if tenorColumn == nil {
+		t.dropUndated(dates)
+	}
 	t.keepDate(dates)
-	if t.keepText(currencies, "currency", t.options.Currency); oneCurve {
+	if t.options.Currency != "" {
+		t.keepText(currencies, "currency", t.options.Currency)
+	}
+	if oneCurve {
 		t.requireOneDate(dates)
-		t.requireOne(currencies, "currency", currencies.text)
+		t.requireOne(currencies, "currency", func(row grid.Row) string { return t.currency(row, currencies) })
 	}
 	tenors := sortedTenors(byTenor)
 	var prices []price
@@ -103,7 +108,7 @@ func (t *table) rateSets(oneCurve bool) []RateSet {
 	for row := range t.eachRow {
 		k := key{t.date(row, dates), strings.ToUpper(t.options.Currency)}
 		if currencies != nil {
-			k.currency = strings.ToUpper(t.label(row, currencies, currencyRole))
+			k.currency = t.currency(row, currencies)
 		}
 		for i, p := range prices {
 			rate, present := t.mid(row, p, rates)
@@ -136,6 +141,14 @@ func (t *table) rateSets(oneCurve bool) []RateSet {
 	}
 	slices.SortFunc(sets, func(a, b RateSet) int { return cmp.Or(a.Date.Compare(b.Date), cmp.Compare(a.Currency, b.Currency)) })
 	return sets
+}
+
+func (t *table) currency(row grid.Row, c *column) string {
+	code := strings.ToUpper(fold(t.label(row, c, currencyRole)))
+	if len(code) != 3 || strings.ContainsFunc(code, func(r rune) bool { return r < 'A' || r > 'Z' }) {
+		t.failCell(row, c, "is not a currency code such as USD (option column.currency)")
+	}
+	return code
 }
 
 // instrumentReader returns the function that gives the instrument of a rate. The column may be nil.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/check"
@@ -42,7 +43,7 @@ func (s Source) load(options Options) (grid.Grid, error) {
 }
 
 func (s Source) parse(options grid.Options) (grid.Grid, error) {
-	if s.stream != nil {
+	if stream := reflect.ValueOf(s.stream); stream.IsValid() && (stream.Kind() != reflect.Pointer || !stream.IsNil()) {
 		return grid.Read(s.stream, options)
 	}
 	if !s.isFile || s.name == "" {

@@ -3,7 +3,6 @@ package marketdata
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/marketdata/internal/cell"
@@ -62,6 +61,11 @@ func read[T any](source Source, options Options, findHeader func(*table) int, bu
 		}
 	}
 	for i := range t.notes {
+		for _, c := range t.columns {
+			if t.noted[[2]int{i, c.index}] {
+				t.notes[i].Columns = append(t.notes[i].Columns, c.label())
+			}
+		}
 		slices.Sort(t.notes[i].Rows)
 		t.notes[i].Rows = slices.Compact(t.notes[i].Rows)
 	}
@@ -101,9 +105,8 @@ func (t *table) note(kind NoteKind, row grid.Row, c *column, text string) {
 	if row.Line != 0 && (len(n.Rows) == 0 || n.Rows[len(n.Rows)-1] != row.Line) {
 		n.Rows = append(n.Rows, row.Line)
 	}
-	if c != nil && !t.noted[[2]int{at, c.index}] {
+	if c != nil {
 		t.noted[[2]int{at, c.index}] = true
-		n.Columns = append(n.Columns, c.label())
 	}
 }
 
@@ -132,9 +135,9 @@ func (t *table) keep(c *column, option string, matches func(grid.Row) bool) {
 	t.rows = kept
 }
 
-// keepText narrows the rows to those with a text, if there is such a column and the text is set.
+// keepText narrows the rows to those with a text, if there is such a column.
 func (t *table) keepText(c *column, key, text string) {
-	if c != nil && text != "" {
+	if c != nil {
 		want := fold(text)
 		t.keep(c, key+"="+text, func(row grid.Row) bool { return fold(c.text(row)) == want })
 	}
@@ -152,6 +155,3 @@ func (t *table) distinct(c *column) []string {
 	}
 	return texts
 }
-
-// fold makes texts equal that differ only in letter case and spacing.
-func fold(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), " ")) }

@@ -150,13 +150,13 @@ func (label trancheLabel) tranche(unit Unit) tranche.Tranche {
 	if label.inPercent {
 		unit = Percent
 	}
-	return tranche.Tranche{Attach: unit.decimal(label.attach), Detach: unit.decimal(label.detach)}
+	return tranche.Tranche{Attach: unit.decimal(cell.Number{Value: label.attach}), Detach: unit.decimal(cell.Number{Value: label.detach})}
 }
 
 var dayAndMonth = regexp.MustCompile(`^\d{0,2}(\pL+)\d{0,2}$`)
 
 func (t *table) wideTranches(l *trancheLayout) {
-	upfront, _ := t.chosen(upfrontRole)
+	upfront := t.find(upfrontRole)
 	var columns []*column
 	var labels []trancheLabel
 	for _, c := range t.columns {
@@ -192,7 +192,18 @@ func (t *table) wideTranches(l *trancheLayout) {
 	}
 	maps.DeleteFunc(byTranche, func(_ tranche.Tranche, p *premium) bool { return !p.exists() })
 	tranches := slices.SortedFunc(maps.Keys(byTranche), compareTranches)
+	if upfront != nil && !slices.Contains(columns, upfront) {
+		if equity := first(tranches); len(tranches) == 0 || equity.Attach != 0 {
+			t.fail(t.header, upfront, "nothing says which tranche this upfront is for; name it in the heading, as in \"3-7 upfront\"")
+		} else {
+			t.put(&byTranche[equity].upfront, upfront, "")
+			t.note(Assumed, noRow, upfront, "the upfront of the equity tranche")
+		}
+	}
 	shared := t.find(couponRole)
+	if shared != nil {
+		shared.used = false // until an upfront needs it
+	}
 	for _, slice := range tranches {
 		p := byTranche[slice]
 		if p.upfront.exists() && !p.coupon.exists() {

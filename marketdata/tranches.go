@@ -30,17 +30,23 @@ var wholePool = tranche.Tranche{Attach: 0, Detach: 1}
 
 func (t *table) quoteSets(oneSet bool) []tranche.QuoteSet {
 	l := t.trancheLayout()
-	t.dropUndated(l.dates)
+	if l.strikes == nil {
+		t.dropUndated(l.dates)
+	}
 	t.keepDate(l.dates)
-	t.keepText(l.index, "index", t.options.Index)
+	if t.options.Index != "" {
+		t.keepText(l.index, "index", t.options.Index)
+	}
 	if want := t.options.Tenor; l.tenor != nil && want != (curve.Tenor{}) {
 		t.keep(l.tenor, "tenor="+want.String(), func(row grid.Row) bool { return t.tenor(row, l.tenor) == want })
 	}
 	if oneSet {
 		t.requireOneDate(l.dates)
-		t.requireOne(l.index, "index", l.index.text)
+		t.requireOne(l.index, "index", func(row grid.Row) string { return t.label(row, l.index, indexRole) })
 		t.requireOne(l.tenor, "tenor", func(row grid.Row) string { return t.tenor(row, l.tenor).String() })
 	}
+	par, running := arrange(l.premiums)
+	t.settle(trancheSpreads, slices.Concat(par, running)...) // together, as a running column may hold par spreads too
 	t.settlePremiums(trancheSpreads, l.premiums)
 	t.settle(spreads, l.indexSpread)
 
@@ -67,7 +73,7 @@ func (t *table) quoteSets(oneSet bool) []tranche.QuoteSet {
 		if l.tenor != nil {
 			set.Tenor = t.tenor(row, l.tenor)
 		}
-		k := key{set.Date, fold(set.Index), set.Tenor}
+		k := key{set.Date, set.Index, set.Tenor}
 		if _, found := setAt[k]; !found {
 			setAt[k] = len(sets)
 			sets = append(sets, set)
@@ -113,12 +119,12 @@ func (t *table) trancheQuotes(row grid.Row, l trancheLayout) []tranche.Quote {
 // checkEquity refuses the customary sheet whose first column is an upfront, with no heading to say so.
 func (t *table) checkEquity(row grid.Row, p premium, equity, next tranche.Quote) {
 	c := p.spread.place()
-	if c == nil || p.upfront.exists() || equity.Attach != 0 || next.Attach != equity.Detach || t.options.Units.Spread == Percent {
+	if c == nil || p.upfront.exists() || equity.Attach != 0 || next.Attach != equity.Detach {
 		return
 	}
 	label, _ := trancheHeading(c.heading)
-	inPercent := c.unit == Percent || strings.Contains(c.text(row), "%")
-	if next.Upfront == 0 && equity.Running < next.Running || inPercent && !strings.Contains(label.words, "spread") {
+	inPercent := t.options.Units.Spread != Percent && (c.unit == Percent || strings.Contains(c.text(row), "%"))
+	if !strings.Contains(label.words, "spread") && (inPercent || next.Upfront == 0 && equity.Running < next.Running) {
 		t.failCell(row, c, "looks like an upfront rather than a par spread; if it is, set column.upfront=%s and its coupon, "+
 			"as in coupon=500bp, and otherwise head the column as a spread", c.heading)
 	}

@@ -11,14 +11,18 @@ import (
 	"github.com/portcredit/portcredit/marketdata/internal/grid"
 )
 
-func (u Unit) decimal(x float64) float64 {
+// decimal converts a number in its own unit if it has one, and otherwise in this.
+func (u Unit) decimal(number cell.Number) float64 {
+	if number.Suffix != "" {
+		u = unitWords[number.Suffix]
+	}
 	switch u {
 	case Percent:
-		return cell.Shift(x, -2)
+		return number.Scaled(2)
 	case BasisPoints:
-		return cell.Shift(x, -4)
+		return number.Scaled(4)
 	}
-	return x
+	return number.Value
 }
 
 func (u Unit) inWords() string {
@@ -30,11 +34,12 @@ type quantity struct {
 	name     string // its key in [Units]
 	min, max float64
 	valid    string // the range in words
+	advice   string // for a value out of range
 	// guess returns the only unit in which a market could show these sizes, which are sorted and above zero,
 	// or no unit if there is doubt.
 	guess func(sizes []float64) Unit
-	// stray, if set, reports whether a size is out of place among others in the unit guessed.
-	stray func(size float64, unit Unit) bool
+	// stray, if set, reports whether a number is out of place among others in the unit guessed.
+	stray func(x float64, unit Unit) bool
 }
 
 // between guesses one unit below a band of doubt, and another from its top.
@@ -55,8 +60,8 @@ var (
 	spreads = quantity{
 		name: "spread", max: 100, valid: "a spread from 0 to 1,000,000 bp",
 		guess: func(sizes []float64) Unit { return between(median(sizes), Decimals, 0.05, 10, BasisPoints) },
-		stray: func(size float64, unit Unit) bool {
-			return unit == Decimals && size >= 1 || unit == BasisPoints && size < 0.05
+		stray: func(x float64, unit Unit) bool {
+			return unit == Decimals && x >= 1 || unit == BasisPoints && x > 0 && x < 0.05
 		},
 	}
 	// Senior tranches pay a few basis points, so the widest spread tells the unit.
@@ -77,9 +82,10 @@ var (
 		guess: func(sizes []float64) Unit { return between(largest(sizes), Decimals, 1.001, 1.001, Percent) },
 	}
 	recoveries = quantity{
-		name: "recovery", max: math.Nextafter(1, 0), valid: "a recovery from 0 to below 100%; set column.recovery=none if the column holds something else",
-		guess: func(sizes []float64) Unit { return between(median(sizes), Decimals, 1, 1, Percent) },
-		stray: func(size float64, unit Unit) bool { return unit == Percent && size < 1 },
+		name: "recovery", max: math.Nextafter(1, 0), valid: "a recovery from 0 to below 100%",
+		advice: "; if the column holds something else, set column.recovery=none",
+		guess:  func(sizes []float64) Unit { return between(median(sizes), Decimals, 1, 5, Percent) },
+		stray:  func(x float64, unit Unit) bool { return unit == Percent && x > 0 && x < 1 },
 	}
 	rates = quantity{
 		name: "rate", min: -0.2, max: 1, valid: "a rate from -20% to 100%",
@@ -89,6 +95,7 @@ var (
 			}
 			return between(largest(sizes), Decimals, 0.1, 0.5, Percent)
 		},
+		stray: func(x float64, unit Unit) bool { return unit == Decimals && x < -0.02 },
 	}
 	returns = quantity{
 		name: "return", min: -10, max: 100, valid: "a return",
@@ -133,18 +140,23 @@ func (t *table) settle(q quantity, prices ...price) {
 func (t *table) adopt(q quantity, unit Unit, columns []*column) {
 	advice := fmt.Sprintf("set units.%s to decimal, percent or bp", q.name)
 	text := fmt.Sprintf("read in %s, judging by size (option units.%s)", unit.inWords(), q.name)
+	anyMarked := false
 	t.eachNumber(columns, func(row grid.Row, c *column, number cell.Number) {
 		switch {
 		case number.Suffix != "":
+			anyMarked = true
 		case unit == "":
 			t.failCell(row, c, "has no unit, and the size of the numbers does not tell; %s", advice)
-		case q.stray != nil && q.stray(math.Abs(number.Value), unit):
+		case q.stray != nil && q.stray(number.Value, unit):
 			t.failCell(row, c, "is out of scale with the other numbers, which look like %s; correct it or %s", unit.inWords(), advice)
 		case c.unit == "":
 			c.unit = unit
 			t.note(Assumed, noRow, c, text)
 		}
 	})
+	if !anyMarked {
+		return
+	}
 	t.eachNumber(columns, func(row grid.Row, c *column, number cell.Number) {
 		if number.Suffix != "" && c.unit != "" && unitWords[number.Suffix] != c.unit {
 			t.failCell(row, c, "has a unit, and other cells of the column have none and look like %s; %s", unit.inWords(), advice)
@@ -163,15 +175,4 @@ func (t *table) eachNumber(columns []*column, visit func(grid.Row, *column, cell
 			}
 		}
 	}
-}
-
-// settleUpfronts is settle for upfronts, which below 1 are decimals only beside spreads that are.
-func (t *table) settleUpfronts(prices, running []price) {
-	q := upfronts
-	for _, p := range running {
-		if p.exists() && p.place().unit == Decimals {
-			q.guess = func(sizes []float64) Unit { return between(largest(sizes), Decimals, 1, 1, Percent) }
-		}
-	}
-	t.settle(q, prices...)
 }

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/portcredit/portcredit/curve"
-	"github.com/portcredit/portcredit/internal/check"
 	"github.com/portcredit/portcredit/marketdata/internal/cell"
 	"github.com/portcredit/portcredit/marketdata/internal/grid"
 )
@@ -84,13 +83,9 @@ func (t *table) decimal(row grid.Row, c *column, q quantity) (float64, bool) {
 	if !present {
 		return 0, false
 	}
-	unit, marked := unitWords[number.Suffix]
-	if !marked {
-		unit = c.unit
-	}
-	x := unit.decimal(number.Value)
+	x := c.unit.decimal(number)
 	if x < q.min || x > q.max {
-		t.failCell(row, c, "is not %s (option units.%s)", q.valid, q.name)
+		t.failCell(row, c, "is not %s (option units.%s)%s", q.valid, q.name, q.advice)
 	}
 	return x, true
 }
@@ -113,26 +108,16 @@ func (t *table) mid(row grid.Row, p price, q quantity) (float64, bool) {
 	return (bid + ask) / 2, true
 }
 
-// label returns a cell that must not be blank. It is a copy, so that the result does not hold the whole file.
-func (t *table) label(row grid.Row, c *column, what role) string {
-	// NA and NAN are tickers, so only a blank or a spreadsheet's error is missing.
-	text := c.text(row)
-	if text == "" || text[0] == '#' && cell.IsMissing(text) {
-		t.fail(row, c, "the %s is missing", what)
-	}
-	return strings.Clone(text)
-}
-
 var overnight = map[string]bool{"on": true, "o/n": true, "overnight": true}
 
 // tenor reads a cell such as "5Y". A bare number is a count of years.
 func (t *table) tenor(row grid.Row, c *column) curve.Tenor {
 	text := c.text(row)
-	if tenor, found := t.tenors[text]; found && cell.MarksOf(text) == 0 {
+	if tenor, found := t.tenors[text]; found {
 		return tenor
 	}
-	tenor, _, ok := tenorHeading(text)
-	if overnight[strings.ToLower(text)] {
+	tenor, _, ok := tenorHeading(fold(text))
+	if overnight[fold(text)] {
 		tenor, ok = curve.Tenor{Days: 1}, true
 	} else if number, err := t.parseNumber(text); err == nil && number.Suffix == "" {
 		tenor, ok = t.tenorInYears(row, c, number.Value)
@@ -146,7 +131,7 @@ func (t *table) tenor(row grid.Row, c *column) curve.Tenor {
 
 func (t *table) tenorInYears(row grid.Row, c *column, years float64) (curve.Tenor, bool) {
 	const longest = 50 // above this, the column more likely counts months or days
-	if years > longest && years <= check.MaxYears*12 {
+	if years > longest {
 		t.failCell(row, c, "has no unit and is too long to be years; write it as 60M or 90D")
 	}
 	months := math.Round(12 * years)

@@ -32,6 +32,47 @@ func IsMissing(text string) bool {
 type Number struct {
 	Value  float64
 	Suffix string // "", "%" or "bp"
+
+	// A short plain number is exactly whole/10^decimals. For any other, whole is 0.
+	whole    float64
+	decimals int
+}
+
+// Scaled returns the value over 10^places, rounded once. Places is from 0 to 7.
+func (n Number) Scaled(places int) float64 {
+	if n.whole == 0 {
+		return Shift(n.Value, -places)
+	}
+	return n.whole / math.Pow10(n.decimals+places)
+}
+
+// parseShort reads the bulk of any file, numbers such as -12.5 of at most 15 digits, without the general
+// parser's several passes. Both terms of the quotient are exact, so it is rounded correctly.
+func parseShort(text string) (n Number, marks Marks) {
+	const maxDigits = 15
+	digits, negative := strings.CutPrefix(text, "-")
+	if len(digits) == 0 || len(digits) > maxDigits {
+		return Number{}, 0
+	}
+	whole, point := int64(0), 0
+	for i := range len(digits) {
+		if isDigit(digits[i]) {
+			whole = 10*whole + int64(digits[i]-'0')
+		} else if digits[i] == '.' && point == 0 && i > 0 {
+			point, n.decimals = i, len(digits)-1-i
+		} else {
+			return Number{}, 0
+		}
+	}
+	if negative {
+		whole = -whole
+	}
+	n.whole = float64(whole)
+	n.Value = n.whole / math.Pow10(n.decimals)
+	if point == 0 || n.decimals == 3 && point <= 3 && digits[0] != '0' {
+		return n, Either
+	}
+	return n, Point
 }
 
 // Marks is a set of the decimal marks under which a text may be read.
@@ -53,12 +94,18 @@ var (
 
 // MarksOf returns the decimal marks under which the text is a number: none, one or either.
 func MarksOf(text string) Marks {
+	if _, marks := parseShort(text); marks != 0 {
+		return marks
+	}
 	digits, _, _ := unwrap(text)
 	return marksOf(digits)
 }
 
 // ParseNumber reads a finite number such as "1,036.23", "12,5 bp", "(0.48)", "4.76%" or "1.2E-3".
 func ParseNumber(text string, allowed Marks) (Number, error) {
+	if n, marks := parseShort(text); marks != 0 && allowed == Point {
+		return n, nil
+	}
 	digits, negative, suffix := unwrap(text)
 	possible := marksOf(digits)
 	marks := possible & allowed
@@ -81,7 +128,7 @@ func ParseNumber(text string, allowed Marks) (Number, error) {
 	if negative && x != 0 {
 		x = -x
 	}
-	return Number{x, suffix}, nil
+	return Number{Value: x, Suffix: suffix}, nil
 }
 
 var (
@@ -181,7 +228,7 @@ func countDigits(text string) int {
 
 // Shift moves the decimal point of a finite x. Dividing would round twice, and 3.8927% would not be 0.038927.
 func Shift(x float64, places int) float64 {
-	if places == 0 {
+	if places == 0 || x == 0 {
 		return x
 	}
 	var buffer [32]byte

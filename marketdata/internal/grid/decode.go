@@ -40,8 +40,8 @@ func decode(data []byte, name string) (text string, assumed []Remark, err error)
 	from, data := declared(data, name)
 	if from == nil && !utf8.Valid(data) {
 		line := lineAt(data, firstInvalid(data))
-		if !looksWestern(data) {
-			return "", nil, Remark{line, "the text is neither UTF-8 nor Western European; name its code page, as in encoding=windows-1251"}
+		if valid := bytes.ToValidUTF8(data, nil); utf8.RuneCount(valid) < len(valid) || !looksWestern(data) {
+			return "", nil, Remark{line, "the text is neither all UTF-8 nor Western European; correct it, or name its code page, as in encoding=windows-1251"}
 		}
 		from = charmap.Windows1252
 		assumed = []Remark{{line, "the text is not UTF-8 and was read as windows-1252 (option encoding)"}}
@@ -55,7 +55,7 @@ func decode(data []byte, name string) (text string, assumed []Remark, err error)
 		}
 	}
 	if at := bytes.IndexByte(data, 0); at >= 0 {
-		return "", nil, Remark{lineAt(data, at), "the file holds binary data, not a table"}
+		return "", nil, Remark{lineAt(data, at), "a NUL byte: the file is binary, damaged or in another encoding (option encoding)"}
 	}
 	text = strings.TrimSuffix(string(data), "\x1a") // the end-of-file mark of DOS
 	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), assumed, nil

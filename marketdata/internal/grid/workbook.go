@@ -3,8 +3,10 @@ package grid
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/xml"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -37,6 +39,9 @@ func readWorkbook(data []byte, options Options) (g Grid, err error) {
 		return Grid{}, err
 	}
 	defer book.Close()
+	if err := checkXML(book); err != nil {
+		return Grid{}, err
+	}
 	properties, err := book.GetWorkbookProps()
 	if err != nil {
 		return Grid{}, err
@@ -69,6 +74,26 @@ func checkArchive(data []byte, limits Limits) error {
 		return Remark{Text: "this is a zip archive but not an xlsx workbook; save the table as CSV or xlsx"}
 	}
 	return check.Size("unzipped bytes", int(min(size, math.MaxInt)), limits.Bytes)
+}
+
+// checkXML refuses a malformed sheet, which excelize would read up to the fault without a word.
+func checkXML(book *excelize.File) (err error) {
+	book.Pkg.Range(func(name, content any) bool {
+		data, _ := content.([]byte)
+		if part := strings.ToLower(fmt.Sprint(name)); !strings.HasPrefix(part, "xl/worksheets/") || !strings.HasSuffix(part, ".xml") {
+			return true
+		}
+		decoder := xml.NewDecoder(bytes.NewReader(data))
+		decoder.CharsetReader = book.CharsetReader
+		for err == nil {
+			_, err = decoder.Token()
+		}
+		if errors.Is(err, io.EOF) {
+			err = nil
+		}
+		return err == nil
+	})
+	return err
 }
 
 // chooseSheet returns the sheet that the options name, or the only visible one that holds a table.

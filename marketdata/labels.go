@@ -1,0 +1,54 @@
+package marketdata
+
+import (
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/portcredit/portcredit/marketdata/internal/cell"
+	"github.com/portcredit/portcredit/marketdata/internal/grid"
+)
+
+// fold makes texts equal that differ only in letter case, spacing, Unicode form or a final period.
+func fold(text string) string {
+	return strings.TrimSuffix(strings.ToLower(strings.Join(strings.Fields(cell.Plain(text)), " ")), ".")
+}
+
+// tidy returns a name in composed Unicode with plain spaces. It is a copy, so that no result holds the whole file.
+func tidy(text string) string {
+	return strings.Clone(norm.NFC.String(strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) {
+			return ' '
+		}
+		return r
+	}, text)))
+}
+
+// label returns a name that must be there, spelled as it first was in its column.
+func (t *table) label(row grid.Row, c *column, what role) string {
+	text := c.text(row)
+	switch {
+	// NA and NAN are tickers, so only a blank or a spreadsheet's error is missing.
+	case text == "" || text[0] == '#' && cell.IsMissing(text):
+		t.fail(row, c, "the %s is missing", what)
+		return ""
+	case c.spellings == nil:
+		c.spellings = map[string]string{}
+	}
+	if c.spellings[text] == text {
+		return c.spellings[text]
+	}
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		t.failCell(row, c, "holds a line break, a tab or a control character, which no %s does", what)
+	}
+	spelled, key := tidy(text), "\x00"+fold(text) // no cell holds a NUL, so the two kinds of key stay apart
+	if earlier, found := c.spellings[key]; found {
+		if earlier != spelled {
+			t.note(Assumed, row, c, "the same "+string(what)+" as one spelled a little differently in an earlier row")
+		}
+		return earlier
+	}
+	c.spellings[key], c.spellings[spelled] = spelled, spelled
+	return spelled
+}
