@@ -22,6 +22,9 @@ func Bootstrap(trade curve.Date, discount curve.Discount, quotes []Quote, recove
 	return m.bootstrap(quotes, recovery)
 }
 
+// maxNames is far above any real pool.
+const maxNames = 100_000
+
 // BootstrapNames runs [Bootstrap] for each credit, and returns the names in the same order. If any fail, it
 // returns no names, and an error that lists those credits, each with its ID and tenor.
 func BootstrapNames(trade curve.Date, discount curve.Discount, credits []Credit) ([]Name, error) {
@@ -29,7 +32,6 @@ func BootstrapNames(trade curve.Date, discount curve.Discount, credits []Credit)
 	if err := check.First(err, check.NotEmpty("credits", len(credits)), check.Size("credits", len(credits), maxNames)); err != nil {
 		return nil, err
 	}
-	m.contracts = map[curve.Date]contract{}
 	const maxListed = 20
 	var failures []error
 	names := make([]Name, len(credits))
@@ -64,9 +66,13 @@ func (m *market) bootstrap(quotes []Quote, recovery float64) (curve.Hazard, erro
 // fitHazards finds one piece of the curve after another.
 func fitHazards(pillars []pillar, recovery float64) (steps, error) {
 	hazards := make(steps, 0, len(pillars))
+	common := outset // stays within the spans that the longer contracts share, so it serves them all
 	for i := range pillars {
 		p := &pillars[i]
-		rate, err := p.hazardAfter(p.value(hazards), recovery)
+		if n := len(p.shared); n > 0 {
+			common = p.follow(common, p.shared[n-1].end, hazards, 1)
+		}
+		rate, err := p.hazardAfter(p.follow(common, forever, hazards, 1), recovery)
 		if err != nil {
 			return nil, err
 		}

@@ -31,19 +31,12 @@ const maxNotional = 1e30
 // Validate requires a maturity after the trade date, a coupon from 0 to 1, a recovery in [0, 1) and a notional of
 // zero or more.
 func (c CDS) Validate() error {
-	_, err := c.dates()
-	return err
+	_, err := curve.NewCDSSchedule(c.Trade, c.Maturity)
+	return check.First(c.checkNumbers(), err)
 }
 
-func (c CDS) dates() (curve.CDSSchedule, error) {
-	if err := check.First(
-		checkCoupon(c.Coupon),
-		check.Recovery("recovery", c.Recovery),
-		check.Between("notional", c.Notional, 0, maxNotional),
-	); err != nil {
-		return curve.CDSSchedule{}, err
-	}
-	return curve.NewCDSSchedule(c.Trade, c.Maturity)
+func (c CDS) checkNumbers() error {
+	return check.First(checkCoupon(c.Coupon), check.Recovery("recovery", c.Recovery), check.Between("notional", c.Notional, 0, maxNotional))
 }
 
 func checkCoupon(coupon float64) error {
@@ -54,16 +47,11 @@ func checkCoupon(coupon float64) error {
 }
 
 func (c CDS) contract(discount curve.Discount) (contract, error) {
-	dates, err := c.dates()
-	if err := check.First(err, discount.Validate()); err != nil {
+	m, err := newMarket(c.Trade, discount)
+	if err := check.First(c.checkNumbers(), err); err != nil {
 		return contract{}, err
 	}
-	return standardContract(dates, discount, forwardSteps(discount, horizon(dates))), nil
-}
-
-// horizon returns the time of the last payment.
-func horizon(dates curve.CDSSchedule) float64 {
-	return dates.Periods[len(dates.Periods)-1].Pay.YearsSince(dates.Trade)
+	return m.contract(c.Maturity)
 }
 
 // Price values the contract. The result is exact, to rounding, on a [curve.Hazard] and a log-linear discount

@@ -8,7 +8,11 @@ import (
 
 // contract is a CDS of unit notional laid out on a discount curve, ready to be valued on many hazard curves.
 type contract struct {
-	spans    []span
+	// The contract's spans are shared, then own[:owned]. Longer contracts of the same day start with shared too.
+	shared []span
+	own    [2]span
+	owned  int
+
 	forwards steps
 	accrued  float64 // the accrual that the seller rebates at settlement
 	settle   float64 // the discount factor to settlement
@@ -24,54 +28,10 @@ type span struct {
 	coupon float64
 }
 
-const oneDay = 1.0 / 365
-
-// standardContract follows the ISDA model, in which a date's events happen at the end of its day: a period's
-// risk runs from the day before its start to the day before its payment.
-func standardContract(dates curve.CDSSchedule, discount curve.Discount, forwards steps) contract {
-	c := contract{
-		spans:    make([]span, 0, len(dates.Periods)+1),
-		forwards: forwards,
-		accrued:  float64(dates.AccruedDays) / 360,
-		settle:   discount.Factor(dates.CashSettle.YearsSince(dates.Trade)),
-	}
-	maturity := dates.Maturity.YearsSince(dates.Trade)
-	piece, overnight := -1, 0.0 // the discount factor over one day within that piece of the forward rate
-	for i := range dates.Periods {
-		period := &dates.Periods[i]
-		if !period.Pay.After(dates.StepIn) {
-			continue
-		}
-		end := float64(period.Pay.DaysSince(dates.Trade)-1) / 365
-		pay, slope := end+oneDay, 0.0
-		if period.End.After(dates.StepIn) {
-			slope = 365.0 / 360
-		}
-		// A default is taken at noon, which accrues another half day.
-		origin := (float64(period.Start.DaysSince(dates.Trade)) - 1.5) * oneDay
-		if end > maturity { // a maturity on a Saturday
-			c.spans = append(c.spans, span{end: maturity, slope: slope, origin: origin, protected: true})
-		}
-		for piece < 0 || forwards[piece].end <= end {
-			piece++
-			_, _, overnight = decay(forwards[piece].rate * oneDay)
-		}
-		factor := overnight
-		if forwards[piece].end < pay-1e-12 { // a node within the day
-			factor = discount.Factor(pay) / discount.Factor(end)
-		}
-		c.spans = append(c.spans, span{end, slope, origin, end <= maturity, float64(period.Days) * (1.0 / 360) * factor})
-	}
-	if len(c.spans) == 0 || c.end() < maturity {
-		c.spans = append(c.spans, span{end: maturity, protected: true})
-	}
-	return c
-}
-
 // plainContract accrues each period's coupon evenly up to its end.
 func plainContract(schedule curve.Schedule, discount curve.Discount) contract {
 	c := contract{
-		spans:    make([]span, len(schedule.Periods)),
+		shared:   make([]span, len(schedule.Periods)),
 		forwards: forwardSteps(discount, schedule.Maturity()),
 		accrued:  schedule.Accrued,
 		settle:   discount.Factor(schedule.Settle),
@@ -81,14 +41,28 @@ func plainContract(schedule curve.Schedule, discount curve.Discount) contract {
 		// The floor keeps the origin finite for a first period that has wholly accrued.
 		slope := max(period.Accrual-accrued, 1e-100) / max(period.End-start, 1e-100)
 		coupon := period.Accrual * discount.Factor(period.Pay) / discount.Factor(period.End)
-		c.spans[i] = span{end: period.End, slope: slope, origin: start - accrued/slope, protected: true, coupon: coupon}
+		c.shared[i] = span{end: period.End, slope: slope, origin: start - accrued/slope, protected: true, coupon: coupon}
 		start, accrued = period.End, 0
 	}
 	return c
 }
 
+func (c *contract) spans() int { return len(c.shared) + c.owned }
+
+func (c *contract) span(i int) *span {
+	if i < len(c.shared) {
+		return &c.shared[i]
+	}
+	return &c.own[i-len(c.shared)]
+}
+
+func (c *contract) add(s span) {
+	c.own[c.owned] = s
+	c.owned++
+}
+
 // end returns the last time at which survival matters to the contract.
-func (c *contract) end() float64 { return c.spans[len(c.spans)-1].end }
+func (c *contract) end() float64 { return c.span(c.spans() - 1).end }
 
 // walk is a valuation that has come as far as time t. A bootstrap keeps the walk over the known part of a curve,
 // and repeats only the rest.
@@ -104,8 +78,8 @@ var outset = walk{weight: 1}
 
 // advance continues a walk at a constant hazard rate, to until or to the contract's end. Its integrals are exact.
 func (c *contract) advance(w walk, until, hazard float64) walk {
-	for w.span < len(c.spans) && w.t < until {
-		s, forward := &c.spans[w.span], c.forwards[w.piece]
+	for w.span < c.spans() && w.t < until {
+		s, forward := c.span(w.span), c.forwards[w.piece]
 		end := s.end
 		if forward.end < end {
 			end = forward.end
@@ -136,7 +110,7 @@ func (c *contract) advance(w walk, until, hazard float64) walk {
 // follow continues a walk along a hazard curve whose rates are multiplied by scale, to until or the contract's end.
 func (c *contract) follow(w walk, until float64, hazards steps, scale float64) walk {
 	for _, h := range hazards {
-		if w = c.advance(w, min(h.end, until), scale*h.rate); h.end >= until || w.span == len(c.spans) {
+		if w = c.advance(w, min(h.end, until), scale*h.rate); h.end >= until || w.span == c.spans() {
 			break
 		}
 	}

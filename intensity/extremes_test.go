@@ -100,3 +100,18 @@ func TestZeroValuesAreRefused(t *testing.T) {
 	roundTrip(t, contract("2025-11-19", "2030-12-20"))
 	roundTrip(t, []intensity.Quote{{}, {Maturity: trade, Upfront: -0.01}})
 }
+
+func TestEstimateCIRAtExtremes(t *testing.T) {
+	fit := func(scale, step float64, terms intensity.MonthlyTerms) {
+		history := make([]float64, 30)
+		for i := range history {
+			history[i] = scale * (2 + math.Sin(float64(i)))
+		}
+		sound(intensity.EstimateCIR(panel.Series{Values: panel.Values(history)}, terms, intensity.CIROptions{Step: step}))(t)
+	}
+	for _, x := range []float64{math.NaN(), -1, 5e-324, 1e-12, 2, 200} {
+		fit(x, 0, fiveYears)
+		fit(0.01, x, fiveYears)
+		fit(0.01, 0, intensity.MonthlyTerms{Maturity: 0.25, Rate: x})
+	}
+}

@@ -17,79 +17,36 @@ type pillar struct {
 	quote Quote
 }
 
-// market lays out one day's standard contracts, each once however many names quote it.
-type market struct {
-	trade     curve.Date
-	discount  curve.Discount
-	forwards  steps
-	horizon   float64 // how far forwards holds
-	contracts map[curve.Date]contract
-}
-
-const (
-	maxQuotes = 1000
-	maxNames  = 100_000
-)
-
-func newMarket(trade curve.Date, discount curve.Discount) (market, error) {
-	if trade.IsZero() {
-		return market{}, check.Invalid("trade date", "is not set")
-	}
-	return market{trade: trade, discount: discount}, discount.Validate()
-}
-
-func (m *market) contract(maturity curve.Date) (contract, error) {
-	if c, ok := m.contracts[maturity]; ok {
-		return c, nil
-	}
-	dates, err := curve.NewCDSSchedule(m.trade, maturity)
-	if err != nil {
-		return contract{}, err
-	}
-	if needed := horizon(dates); needed > m.horizon {
-		m.forwards, m.horizon = forwardSteps(m.discount, needed), needed
-		if m.discount.Interpolation() == curve.LogLinear {
-			m.horizon = forever
-		}
-	}
-	c := standardContract(dates, m.discount, m.forwards)
-	if m.contracts != nil && len(m.contracts) < maxQuotes {
-		m.contracts[maturity] = c
-	}
-	return c, nil
-}
+const maxQuotes = 1000
 
 // pillars checks the quotes and returns them by rising maturity, each with its Maturity set.
-func (m *market) pillars(quotes []Quote) ([]pillar, error) {
-	if err := check.First(check.NotEmpty("quotes", len(quotes)), check.Size("quotes", len(quotes), maxQuotes)); err != nil {
+func (m *market) pillars(given []Quote) ([]pillar, error) {
+	if err := check.First(check.NotEmpty("quotes", len(given)), check.Size("quotes", len(given), maxQuotes)); err != nil {
 		return nil, err
 	}
-	pillars := make([]pillar, len(quotes))
+	quotes := slices.Clone(given)
 	for i, quote := range quotes {
-		var err error
-		if pillars[i], err = m.pillar(quote); err != nil {
+		err := quote.Validate()
+		if err == nil && quote.Maturity.IsZero() {
+			quotes[i].Maturity, err = curve.StandardMaturity(m.trade, quote.Tenor)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s quote: %w", quote.label(), err)
 		}
 	}
-	slices.SortStableFunc(pillars, func(a, b pillar) int { return a.quote.Maturity.Compare(b.quote.Maturity) })
-	for i := 1; i < len(pillars); i++ {
-		if a, b := &pillars[i-1], &pillars[i]; a.end() >= b.end() {
-			return nil, check.Invalid("quotes", "%s and %s repeat the maturity %v", a.quote.label(), b.quote.label(), b.quote.Maturity)
+	slices.SortStableFunc(quotes, func(a, b Quote) int { return a.Maturity.Compare(b.Maturity) })
+	pillars := make([]pillar, len(quotes))
+	for i, quote := range slices.Backward(quotes) { // the longest first, so that the others share its periods
+		c, err := m.contract(quote.Maturity)
+		if err != nil {
+			return nil, fmt.Errorf("%s quote: %w", quote.label(), err)
 		}
+		if i+1 < len(quotes) && c.end() >= pillars[i+1].end() {
+			return nil, check.Invalid("quotes", "%s and %s repeat the maturity %v", quote.label(), quotes[i+1].label(), quote.Maturity)
+		}
+		pillars[i] = pillar{c, quote}
 	}
 	return pillars, nil
-}
-
-func (m *market) pillar(quote Quote) (pillar, error) {
-	err := quote.Validate()
-	if err == nil && quote.Maturity.IsZero() {
-		quote.Maturity, err = curve.StandardMaturity(m.trade, quote.Tenor)
-	}
-	if err != nil {
-		return pillar{}, err
-	}
-	c, err := m.contract(quote.Maturity)
-	return pillar{c, quote}, err
 }
 
 // maxHazard is where the search for a hazard rate stops: default is then expected within a millisecond.
