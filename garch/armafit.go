@@ -2,6 +2,7 @@ package garch
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -60,7 +61,9 @@ type Candidate struct {
 	Model         ARMA    `json:"model"`
 	LogLikelihood float64 `json:"log_likelihood"` // exact Gaussian
 	// AICC is −2·LogLikelihood + 2kT/(T − k − 1), where k counts the coefficients, any mean and the variance.
-	AICC      float64 `json:"aicc"`
+	AICC float64 `json:"aicc"`
+	// BIC is −2·LogLikelihood + k·ln T. It favours smaller models, and is the better guide to a true order.
+	BIC       float64 `json:"bic"`
 	Converged bool    `json:"converged"`
 	// AtBoundary says that an AR or MA root is within 1e-4 of the unit circle.
 	AtBoundary bool `json:"at_boundary"`
@@ -147,7 +150,8 @@ func (l *lattice) candidate(order Order) Candidate {
 	logLikelihood := l.logLikelihood(best.LogLikelihood)
 	k, n := float64(order.size()+1), float64(len(l.values))
 	return Candidate{
-		Order: order, Model: model, LogLikelihood: logLikelihood, AICC: -2*logLikelihood + 2*k*n/(n-k-1),
+		Order: order, Model: model, LogLikelihood: logLikelihood,
+		AICC: -2*logLikelihood + 2*k*n/(n-k-1), BIC: -2*logLikelihood + k*math.Log(n),
 		Converged:  best.Converged,
 		AtBoundary: !within(ar, autoregressive, edge) || !within(ma, movingAverage, edge),
 	}

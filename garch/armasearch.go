@@ -83,6 +83,9 @@ func (l *lattice) round(ctx context.Context, orders []Order) error {
 	var attempts []attempt
 	for _, order := range orders {
 		for _, explored := range l.explored(order) {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			for _, start := range l.starts(explored) {
 				attempts = append(attempts, attempt{order: explored, start: start})
 			}

@@ -11,7 +11,7 @@ import (
 
 const (
 	maxLength   = 1_000_000 // of a series, forecast or simulation
-	maxRestarts = 10_000
+	maxRestarts = 1000
 	maxValue    = 1e100 // keeps sums of squares finite
 	logTwoPi    = 1.8378770664093454836
 )
