@@ -100,7 +100,7 @@ func (t *table) maturity(row grid.Row, l chainLayout, today curve.Date) float64 
 	if l.years == nil {
 		return t.date(row, l.expiries).YearsSince(today)
 	}
-	const longest = 30 // years; above this, the column more likely counts days
+	const longest = 20 // years; above this, the column more likely counts days
 	years, present := t.written(row, l.years)
 	if !present || years.Suffix != "" || check.Between("", years.Value, -longest, longest) != nil {
 		t.failCell(row, l.years, "is not a time to expiry in years (options column.maturity, column.expiry)")
@@ -136,11 +136,14 @@ func (t *table) bidAsk(row grid.Row, p price, value func(grid.Row, *column) (flo
 
 // seriesOf returns the root of a contract's symbol, such as SPXW of SPXW220207C02400000, or else the whole text.
 func seriesOf(text string) string {
-	const tail = len("220207C02400000")
-	if root := len(text) - tail; root > 0 && strings.Contains("CPcp", text[root+6:root+7]) && strings.Trim(text[root:root+6]+text[root+7:], "0123456789") == "" {
-		text = strings.TrimSpace(text[:root])
+	text = strings.ToUpper(text)
+	if root := len(text) - len("220207C02400000"); root > 0 {
+		expiry, side, strike := text[root:root+6], text[root+6], text[root+7:]
+		if (side == 'C' || side == 'P') && strings.Trim(expiry+strike, "0123456789") == "" {
+			text = strings.TrimSpace(text[:root])
+		}
 	}
-	return strings.Clone(strings.ToUpper(text))
+	return strings.Clone(text)
 }
 
 var (

@@ -19,7 +19,8 @@ type CreditSet struct {
 }
 
 // ReadCredits reads one day's CDS curves: a row for each name with a column for each tenor ("5Y", "5 Yr",
-// "Spread5y", "Upfront 5Y"), or a row for each name and tenor. A file of several days needs [Options.Date].
+// "Spread5y", "Upfront 5Y"), or a row for each name and tenor or maturity date.
+// A file of several days needs [Options.Date].
 //
 // Names keep the file's order, and their quotes rise in tenor. Without a notional column every notional is 1;
 // without a recovery column the recovery is [Options.Recovery], or else 40%.
@@ -45,7 +46,7 @@ const usualRecovery = 0.4
 
 // creditLayout is the columns of a file of name curves.
 type creditLayout struct {
-	dates                           dateColumn
+	dates, maturities               dateColumn
 	name, tenor, recovery, notional *column
 	qualifiers                      []*column
 	tenors                          []curve.Tenor // of each premium; zero where the tenor column gives it
@@ -68,11 +69,14 @@ func (t *table) creditLayout() creditLayout {
 		}
 	}
 	if len(byTenor) == 0 {
+		if dated := slices.DeleteFunc(t.candidates(tenorRole), func(c *column) bool { return t.dateForm(c) == 0 }); len(dated) == 1 {
+			l.maturities = t.dates(dated[0].take())
+		}
 		l.tenor = t.findTenors()
 		p := t.findPremium()
 		if !p.exists() {
 			t.fail(t.header, nil, "there is no column of spreads such as \"5Y\" or \"Spread\" among %s; name it with column.spread=HEADING", t.headingList())
-		} else if l.tenor == nil && t.options.Tenor == (curve.Tenor{}) {
+		} else if l.tenor == nil && l.maturities.column == nil && t.options.Tenor == (curve.Tenor{}) {
 			t.fail(t.header, nil, "nothing gives the tenor of the quotes; set it, as in tenor=5Y, or name its column with column.tenor=HEADING")
 		}
 		byTenor[t.options.Tenor] = p
@@ -133,7 +137,8 @@ func (t *table) creditSets(oneDay bool) []CreditSet {
 		case e == nil:
 			byKey[k] = &entry{k, credit, row}
 			entries = append(entries, byKey[k])
-		case l.tenor == nil || slices.ContainsFunc(e.Quotes, func(q intensity.Quote) bool { return q.Tenor == quotes[0].Tenor }):
+		case l.tenor == nil && l.maturities.column == nil,
+			slices.ContainsFunc(e.Quotes, func(q intensity.Quote) bool { return compareTerms(q, quotes[0]) == 0 }):
 			t.fail(row, l.name, "%s is quoted twice, first in row %d (options where.HEADING, column.name)", quoted(id), e.row.Line)
 		case credit.Recovery != e.Recovery || credit.Notional != e.Notional:
 			t.fail(row, l.name, "%s has another recovery or notional in row %d", quoted(id), e.row.Line)
@@ -150,10 +155,14 @@ func (t *table) creditSets(oneDay bool) []CreditSet {
 		if i == 0 || e.date != entries[i-1].date {
 			sets = append(sets, CreditSet{Date: e.date})
 		}
-		slices.SortFunc(e.Quotes, func(a, b intensity.Quote) int { return compareTenors(a.Tenor, b.Tenor) })
+		slices.SortFunc(e.Quotes, compareTerms)
 		sets[len(sets)-1].Credits = append(sets[len(sets)-1].Credits, e.Credit)
 	}
 	return sets
+}
+
+func compareTerms(a, b intensity.Quote) int {
+	return cmp.Or(a.Maturity.Compare(b.Maturity), compareTenors(a.Tenor, b.Tenor))
 }
 
 func (t *table) creditQuotes(row grid.Row, l creditLayout) []intensity.Quote {
@@ -163,7 +172,7 @@ func (t *table) creditQuotes(row grid.Row, l creditLayout) []intensity.Quote {
 		if !present {
 			continue
 		}
-		q := intensity.Quote{Tenor: l.tenors[i], Running: running, Upfront: upfront}
+		q := intensity.Quote{Tenor: l.tenors[i], Maturity: t.date(row, l.maturities), Running: running, Upfront: upfront}
 		if l.tenor != nil {
 			q.Tenor = t.tenor(row, l.tenor)
 		}

@@ -7,7 +7,7 @@ func ReadGroups(source Source, options Options) (map[string]string, []Note, erro
 		names, groups := t.require(nameRole), t.require(groupRole)
 		groupOf, lines := map[string]string{}, map[string]int{}
 		for row := range t.eachRow {
-			if t.isMissing(groups.text(row)) {
+			if text := groups.text(row); t.isMissing(text) && text != "NA" { // North America
 				t.note(Dropped, row, groups, "no group")
 				continue
 			}

@@ -57,8 +57,13 @@ func (t *table) dateForm(c *column) cell.Form {
 	return 0
 }
 
-// runsLikeDays tells numbers that are dates from prices: they move one way, by whole days and at most a year.
+// runsLikeDays tells numbers that are dates from prices: they move one way, in steps no longer than a year. A
+// few prices may do so by chance, so in a short file the steps must be within a week.
 func (t *table) runsLikeDays(c *column) bool {
+	longest := 366
+	if len(t.body) < 20 {
+		longest = 7
+	}
 	var previous curve.Date
 	rises, falls := false, false
 	for _, row := range t.body {
@@ -71,7 +76,7 @@ func (t *table) runsLikeDays(c *column) bool {
 			return false
 		}
 		if step := day.DaysSince(previous); !previous.IsZero() {
-			if rises, falls = rises || step > 0, falls || step < 0; rises && falls || max(step, -step) > 366 {
+			if rises, falls = rises || step > 0, falls || step < 0; rises && falls || max(step, -step) > longest {
 				return false
 			}
 		}
@@ -136,7 +141,7 @@ func (t *table) valueColumn(kind panelKind) *column {
 var twoTenors = regexp.MustCompile(`^(?i)\d+[ymw][-_ /]+\d+[ymw]$`)
 
 // seriesColumns returns the columns of a wide file that each hold a name's history.
-func (t *table) seriesColumns() []*column {
+func (t *table) seriesColumns(hasDates bool) []*column {
 	if c, _ := t.chosen(valueRole); c != nil {
 		return []*column{c}
 	}
@@ -147,6 +152,8 @@ func (t *table) seriesColumns() []*column {
 		case c.filled == 0 && c.heading == "":
 		case c.filled == 0:
 			t.drop(c, "no values")
+		case !hasDates && slices.Contains([]string{"week", "month", "quarter", "year", "period"}, c.key):
+			t.fail(t.header, c, "the periods are not dates such as 2024-01-31; write them so, or set skip=%s if the oldest is first", c.heading)
 		case t.holdsWords(c):
 			t.drop(c, "text, not numbers")
 		case t.numbersRows(c):

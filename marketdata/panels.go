@@ -79,7 +79,7 @@ func (t *table) observation(row grid.Row, c *column, kind panelKind) (v panel.Va
 
 func (t *table) widePanel(kind panelKind, dates dateColumn) panel.Panel {
 	t.dropUndated(dates)
-	columns := t.seriesColumns()
+	columns := t.seriesColumns(dates.column != nil)
 	t.settlePanel(kind, columns...)
 	var p panel.Panel
 	for _, c := range columns {
@@ -91,6 +91,9 @@ func (t *table) widePanel(kind panelKind, dates dateColumn) panel.Panel {
 		for i, c := range columns {
 			values[i] = t.observation(row, c, kind)
 		}
+		if len(lines) > 0 && dates.column == nil && row.Line > lines[len(lines)-1]+1 {
+			t.note(Assumed, row, nil, "follows the row before it: the empty rows between are not days")
+		}
 		if dates.column != nil {
 			date := t.date(row, dates)
 			if day, found := dayAt[date]; found {
@@ -100,9 +103,9 @@ func (t *table) widePanel(kind panelKind, dates dateColumn) panel.Panel {
 				t.note(Dropped, row, nil, "repeats an earlier row")
 				continue
 			}
-			dayAt[date], p.Dates, lines = len(p.Dates), append(p.Dates, date), append(lines, row.Line)
+			dayAt[date], p.Dates = len(p.Dates), append(p.Dates, date)
 		}
-		p.Values = append(p.Values, values)
+		p.Values, lines = append(p.Values, values), append(lines, row.Line)
 	}
 	return p
 }

@@ -51,7 +51,7 @@ func (t *table) trancheLayout() trancheLayout {
 // findTenors returns the tenor column, passing over one headed "Maturity" that holds dates.
 func (t *table) findTenors() *column {
 	for _, c := range t.candidates(tenorRole) {
-		if _, isDate := cell.ParseDate(c.text(t.body[0])); isDate {
+		if t.dateForm(c) != 0 {
 			c.taken = true
 		}
 	}

@@ -55,12 +55,9 @@ func (t *table) quoteSets(oneSet bool) []tranche.QuoteSet {
 		index string
 		tenor curve.Tenor
 	}
-	type quoteKey struct {
-		key
-		tranche.Tranche
-	}
 	var sets []tranche.QuoteSet
-	setAt, lines := map[key]int{}, map[quoteKey]int{}
+	var origins []map[tranche.Tranche]origin // of each set's quotes
+	setAt := map[key]int{}
 	for row := range t.eachRow {
 		quotes := t.trancheQuotes(row, l)
 		if len(quotes) == 0 {
@@ -76,22 +73,24 @@ func (t *table) quoteSets(oneSet bool) []tranche.QuoteSet {
 		k := key{set.Date, set.Index, set.Tenor}
 		if _, found := setAt[k]; !found {
 			setAt[k] = len(sets)
-			sets = append(sets, set)
+			sets, origins = append(sets, set), append(origins, map[tranche.Tranche]origin{})
 		}
+		at := setAt[k]
 		for _, q := range quotes {
-			if line := lines[quoteKey{k, q.Tranche}]; line != 0 {
-				t.fail(row, nil, "%v is quoted twice, first in row %d (option where.HEADING)", q.Tranche, line)
+			if earlier, found := origins[at][q.Tranche]; found {
+				t.fail(row, nil, "%v is quoted twice, first in row %d (option where.HEADING)", q.Tranche, earlier.row.Line)
 			}
-			lines[quoteKey{k, q.Tranche}] = row.Line
+			origins[at][q.Tranche] = q.origin
+			sets[at].Quotes = append(sets[at].Quotes, q.Quote)
 		}
-		sets[setAt[k]].Quotes = append(sets[setAt[k]].Quotes, quotes...)
-		t.readIndexSpread(row, l.indexSpread, &sets[setAt[k]])
+		t.readIndexSpread(row, l.indexSpread, &sets[at])
 	}
 	if len(sets) == 0 {
 		t.fail(t.header, nil, "no row holds a quote")
 	}
 	for i := range sets {
 		t.stackQuotes(&sets[i])
+		t.checkEquity(sets[i].Quotes, origins[i])
 	}
 	slices.SortFunc(sets, func(a, b tranche.QuoteSet) int {
 		return cmp.Or(a.Date.Compare(b.Date), strings.Compare(a.Index, b.Index), compareTenors(a.Tenor, b.Tenor))
@@ -99,34 +98,51 @@ func (t *table) quoteSets(oneSet bool) []tranche.QuoteSet {
 	return sets
 }
 
-func (t *table) trancheQuotes(row grid.Row, l trancheLayout) []tranche.Quote {
-	var quotes []tranche.Quote
+// origin is where a quote was read.
+type origin struct {
+	row grid.Row
+	*premium
+}
+
+func (o origin) isInPercent() bool {
+	c := o.spread.place()
+	return c != nil && (c.unit == Percent || strings.Contains(c.text(o.row), "%"))
+}
+
+type placedQuote struct {
+	tranche.Quote
+	origin origin
+}
+
+func (t *table) trancheQuotes(row grid.Row, l trancheLayout) []placedQuote {
+	var quotes []placedQuote
 	for i, p := range l.premiums {
-		running, upfront, present := t.quote(row, *p, trancheSpreads)
-		if !present {
-			continue
+		if running, upfront, present := t.quote(row, *p, trancheSpreads); present {
+			q := tranche.Quote{Tranche: l.trancheOf(row, i), Running: running, Upfront: upfront}
+			t.failIf(row, l.strikes, q.Validate())
+			quotes = append(quotes, placedQuote{q, origin{row, p}})
 		}
-		q := tranche.Quote{Tranche: l.trancheOf(row, i), Running: running, Upfront: upfront}
-		t.failIf(row, l.strikes, q.Validate())
-		quotes = append(quotes, q)
-	}
-	if l.strikes == nil && len(quotes) > 1 && quotes[0].Tranche == l.trancheOf(row, 0) {
-		t.checkEquity(row, *l.premiums[0], quotes[0], quotes[1])
 	}
 	return quotes
 }
 
-// checkEquity refuses the customary sheet whose first column is an upfront, with no heading to say so.
-func (t *table) checkEquity(row grid.Row, p premium, equity, next tranche.Quote) {
-	c := p.spread.place()
-	if c == nil || p.upfront.exists() || equity.Attach != 0 || next.Attach != equity.Detach {
+// checkEquity refuses the customary sheet that lists the equity tranche's upfront among the spreads.
+func (t *table) checkEquity(quotes []tranche.Quote, origins map[tranche.Tranche]origin) {
+	if _, isSet := t.options.Columns[string(upfrontRole)]; isSet || len(quotes) < 2 {
 		return
 	}
-	label, _ := trancheHeading(c.heading)
-	inPercent := t.options.Units.Spread != Percent && (c.unit == Percent || strings.Contains(c.text(row), "%"))
-	if !strings.Contains(label.words, "spread") && (inPercent || next.Upfront == 0 && equity.Running < next.Running) {
-		t.failCell(row, c, "looks like an upfront rather than a par spread; if it is, set column.upfront=%s and its coupon, "+
-			"as in coupon=500bp, and otherwise head the column as a spread", c.heading)
+	equity, next := quotes[0], quotes[1]
+	at := origins[equity.Tranche]
+	if equity.Attach != 0 || next.Attach != equity.Detach || next.Upfront != 0 || at.upfront.exists() {
+		return
+	}
+	if equity.Running < next.Running || at.isInPercent() && !origins[next.Tranche].isInPercent() {
+		remedy := "move it to a column headed Upfront"
+		if at.premium != origins[next.Tranche].premium {
+			remedy = "set column.upfront=" + at.spread.place().heading
+		}
+		t.failCell(at.row, at.spread.place(), "looks like an upfront, beside the next tranche's spread; if it is, %s and give "+
+			"its coupon, as in coupon=500bp; if not, set column.upfront=none", remedy)
 	}
 }
 

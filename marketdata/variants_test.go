@@ -72,7 +72,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"footnotes":             func(s string) string { return s + "\n,,\nSource: simulated\n" },
 		"empty rows":            replacing("\n", "\n\n,,,\n"),
 		"empty columns":         func(s string) string { return "," + replacing("\n", ",,\n,")(s) },
-		"header repeated":       func(s string) string { return s + s[:strings.Index(s, "\n")] },
+		"header repeated":       func(s string) string { return s + s[:strings.Index(s, "\n")+1] },
 		"day first":             datesLike("02/01/2006"),
 		"month first":           datesLike("1/2/06"),
 		"dots":                  datesLike("02.01.2006"),
@@ -141,6 +141,15 @@ func TestLayoutsAgree(t *testing.T) {
 			"Name,Running Spread,Upfront 5Y\nA,500,(12.5)\nB,500,3",
 			"Name,Upfront\nA,-12.5%\nB,3%|tenor=5Y,coupon=5%",
 			"Name,Upfront 5Y,Coupon\nA,-0.125,0.05\nB,0.03,0.05",
+		}},
+		"credit maturities": {credits, []string{
+			"Name,Maturity,Spread\nA,2028-12-20,40\nA,2030-12-20,50",
+			"Name,Maturity,Spread\nA,20-Dec-30,50\nA,20-Dec-28,40",
+		}},
+		"par spreads": {tranches, []string{
+			"0-3,3-6\n3098,316.9",
+			"Attach,Detach,Mid\n0,3,30.98%\n3,6,3.169%",
+			"Attach,Detach,Mid\n0,3,30.98%\n3,6,316.9bp|column.upfront=none",
 		}},
 		"tranches": {tranches, []string{
 			"attach,detach,upfront,running\n0,3,10.34,500\n3,6,0,41.59",
@@ -219,6 +228,12 @@ func TestCodePages(t *testing.T) {
 	got, notes := mustRead(t, marketdata.ReadGroups, text("Name,Sector\nNestl\xe9,Food\n"), "")
 	assert.Equal(t, map[string]string{"Nestlé": "Food"}, got)
 	assert.Contains(t, notes, "row 2: assumed: the text is not UTF-8 and was read as windows-1252")
+}
+
+func TestRisingPricesAreNotSerialDates(t *testing.T) {
+	got, notes := mustRead(t, marketdata.ReadPrices, text("N225,SPX\n35000,4700\n\n35100,4710"), "")
+	assert.Equal(t, []string{"N225", "SPX"}, got.Names)
+	assert.Contains(t, notes, "row 4: assumed: follows the row before it")
 }
 
 func TestTotalIsAlsoACompany(t *testing.T) {
