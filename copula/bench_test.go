@@ -100,7 +100,7 @@ func benchmarkDeltas(b *testing.B, market copula.Market) {
 	positions := positionsOn(fiveYears, sixTranches)
 	b.ReportAllocs()
 	for b.Loop() {
-		must(market.NameDeltas(positions...))
+		must(market.NameDeltas(b.Context(), positions...))
 	}
 }
 

@@ -50,8 +50,8 @@ func ExampleMarket_NameDeltas() {
 
 	// Protection bought on 10 million of equity. A dated tranche.Trade gives its own Position.
 	equity := tranche.Position{Tranche: tranche.Tranche{Detach: 0.03}, Terms: terms, Notional: 10e6, Coupon: 0.05}
-	deltas, _ := market.NameDeltas(equity)
-	jumps, _ := market.JumpToDefault(equity)
+	deltas, _ := market.NameDeltas(context.Background(), equity)
+	jumps, _ := market.JumpToDefault(context.Background(), equity)
 	fmt.Printf("risky name: %.0f per bp, %.0f on default\n", deltas[0][0], jumps[0][0])
 	fmt.Printf("safe name:  %.0f per bp, %.0f on default\n", deltas[0][1], jumps[0][1])
 	// Output:

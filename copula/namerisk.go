@@ -8,7 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/parallel"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -17,15 +19,15 @@ const basisPoint = 1e-4
 // NameDeltas returns, for each position and then each name, the change in clean value per basis point of that
 // name's spread: the exact derivative of the move that [ShiftSpread] makes, with correlations held. One adjoint
 // pass gives all the names, at a few times the cost of one pricing.
-func (m Market) NameDeltas(positions ...tranche.Position) ([][]float64, error) {
-	return m.byName(context.Background(), marginal, positions)
+func (m Market) NameDeltas(ctx context.Context, positions ...tranche.Position) ([][]float64, error) {
+	return m.byName(ctx, marginal, positions)
 }
 
 // JumpToDefault returns, for each position and then each name, the gain if that name defaults now at its recovery:
 // the loss payment, plus the clean value of what is left of the tranche, less the clean value before. The other
 // names' curves, and the base correlation at each of today's strikes, are held. A random recovery is averaged over.
-func (m Market) JumpToDefault(positions ...tranche.Position) ([][]float64, error) {
-	return m.byName(context.Background(), defaulted, positions)
+func (m Market) JumpToDefault(ctx context.Context, positions ...tranche.Position) ([][]float64, error) {
+	return m.byName(ctx, defaulted, positions)
 }
 
 // termGroup is the positions that share one set of terms and have something outstanding.
@@ -56,6 +58,9 @@ func groupByTerms(positions []tranche.Position) ([]termGroup, error) {
 }
 
 func (m Market) byName(ctx context.Context, change shock, positions []tranche.Position) ([][]float64, error) {
+	if err := parallel.Check(ctx, portcredit.Work{}); err != nil {
+		return nil, err
+	}
 	marked, markErr := m.mark(ctx)
 	groups, err := groupByTerms(positions)
 	if err = check.First(markErr, err, check.Size("positions × names", len(positions)*len(m.Pool), 2*maxProbabilities)); err != nil {

@@ -82,7 +82,7 @@ func TestNameDeltasMatchCentralDifferences(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			positions := positionsOn(dated, riskTranches)
-			deltas := must(market.NameDeltas(positions...))
+			deltas := must(market.NameDeltas(t.Context(), positions...))
 			// The differences need the finer tolerance; the adjoint above ran with the default.
 			market.Options.Tolerance = 1e-13
 			const step = 2e-6
@@ -103,7 +103,7 @@ func TestEveryIndexDeltaMatchesCentralDifferences(t *testing.T) {
 		t.Skip("250 pricings")
 	}
 	market, positions := riskMarkets()["index"], positionsOn(fiveYears, sixTranches)
-	deltas := must(market.NameDeltas(positions...))
+	deltas := must(market.NameDeltas(t.Context(), positions...))
 	for i := range market.Pool {
 		up, down := values(shifted(market, fiveYears, 1e-6, i), positions), values(shifted(market, fiveYears, -1e-6, i), positions)
 		for j := range positions {
@@ -146,7 +146,7 @@ func TestJumpToDefaultMatchesTheSeasonedTrade(t *testing.T) {
 	for _, name := range []string{"index", "homogeneous", "high correlation", "one odd name", "eight odd names", "double t"} {
 		t.Run(name, func(t *testing.T) {
 			market := riskMarkets()[name]
-			jumps := must(market.JumpToDefault(positionsOn(dated, riskTranches)...))
+			jumps := must(market.JumpToDefault(t.Context(), positionsOn(dated, riskTranches)...))
 			before := values(market, positionsOn(dated, riskTranches))
 			for _, i := range []int{0, 7} {
 				survivors := market
@@ -168,10 +168,10 @@ func TestJumpToDefaultAveragesARandomRecovery(t *testing.T) {
 	fixed.Options.Recovery = nil
 	index := positionsOn(dated, between(0, 1))
 	var total []float64
-	for _, jumps := range must(random.JumpToDefault(positionsOn(dated, riskTranches[:7])...)) {
+	for _, jumps := range must(random.JumpToDefault(t.Context(), positionsOn(dated, riskTranches[:7])...)) {
 		total = append(total, jumps[3]*riskTranches[len(total)].Width())
 	}
-	require.InDelta(t, must(fixed.JumpToDefault(index...))[0][3], floats.Sum(total), 1e-3)
+	require.InDelta(t, must(fixed.JumpToDefault(t.Context(), index...))[0][3], floats.Sum(total), 1e-3)
 }
 
 func TestRiskMatchesBumps(t *testing.T) {
@@ -223,7 +223,7 @@ func TestRiskAtTheEdges(t *testing.T) {
 			require.Less(t, math.Abs(r.Value+r.IndexDelta+r.HedgeRatio+r.Gamma+r.Correlation+r.Recovery), 1e9)
 		}
 	}
-	_, err := copula.Market{Pool: indexPool(5), Copula: copula.Gaussian{Correlation: 1}}.NameDeltas(positions...)
+	_, err := copula.Market{Pool: indexPool(5), Copula: copula.Gaussian{Correlation: 1}}.NameDeltas(t.Context(), positions...)
 	require.ErrorContains(t, err, "no derivative")
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
