@@ -41,7 +41,7 @@ type Input int
 const (
 	// Changes are used as they are: returns, or differences that are already taken. It is the default.
 	Changes Input = iota
-	// Levels, such as default intensities, are differenced.
+	// Levels are differenced, as default intensities need to be.
 	Levels
 	// Prices are turned into log returns.
 	Prices

@@ -142,3 +142,24 @@ func TestStudyRefusesBadInput(t *testing.T) {
 	ctx, work := interrupt(t)
 	assert.ErrorIs(t, errorOf(deco.Study(ctx, spreads, deco.StudyOptions{Work: work})), context.Canceled)
 }
+
+func TestOneWildNameNeverSinksThePanel(t *testing.T) {
+	for name, wild := range map[string]func(day int, x float64) float64{
+		"huge":        func(_ int, x float64) float64 { return 1e300 * x },
+		"tiny":        func(_ int, x float64) float64 { return 1e-300 * x },
+		"alternating": func(day int, _ float64) float64 { return float64(day%2*2 - 1) },
+		"trend":       func(day int, _ float64) float64 { return float64(day) },
+		"explosive":   func(day int, x float64) float64 { return x * math.Exp(float64(day)) },
+		"dying":       func(day int, x float64) float64 { return x * float64(max(20-day, 0)) },
+		"last spike":  func(day int, _ float64) float64 { return float64(day / 149) },
+	} {
+		returns := simulate(t, lively, 4, 150, 1).Residuals
+		for day, row := range returns.Values {
+			row[3] = panel.Of(wild(day, row[3].Number))
+		}
+		fit, err := deco.Study(t.Context(), returns, deco.StudyOptions{LargestOrder: firstOrder})
+		require.NoError(t, err, name)
+		assert.GreaterOrEqual(t, len(fit.Residuals.Names), 3, name)
+		roundTrip(t, fit)
+	}
+}
