@@ -1,0 +1,57 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/portcredit/portcredit/examples/internal/report"
+	"github.com/portcredit/portcredit/internal/reftest"
+)
+
+// tell runs the story and returns its words with single spaces between them.
+func tell(t *testing.T, args ...string) string {
+	t.Helper()
+	var out strings.Builder
+	require.NoError(t, report.Run(t.Context(), run, &out, args...))
+	return strings.Join(strings.Fields(out.String()), " ")
+}
+
+func TestSimulatedMarket(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits 50 names")
+	}
+	folder := t.TempDir()
+	text := tell(t, "-out", folder)
+	assert.Contains(t, text, "Credit 30 is left out")
+	assert.Contains(t, text, "159 of 160 days are solved")
+	assert.Regexp(t, `CDS DECO 100.0 [7-9]\d\.\d [7-9]\d\.\d`, text, "the three markets move together")
+	assert.FileExists(t, filepath.Join(folder, "report.html"))
+}
+
+func TestRealMarket(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits 83 names")
+	}
+	text := tell(t, "-from", "2007-01-01", "-to", "2008-12-31", "-maturity", "2012-12-20",
+		"-cds", reftest.Data(t, "cds-panel/raw.csv"), "-returns", reftest.Data(t, "equity/dow30-returns.csv"),
+		"-quotes", reftest.Data(t, "itraxx-s8/quotes.csv"))
+	assert.Contains(t, text, "30 of 30 names are modelled")
+	assert.Contains(t, text, "12 of 12 days are solved")
+	assert.Contains(t, text, "Path CDS DECO Equity DECO 0-3% 0-6% 0-9% 0-12% 0-22%")
+}
+
+func TestQuotesAloneWithADayThatFails(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "quotes.csv")
+	require.NoError(t, os.WriteFile(file, []byte(`date,attach_pct,detach_pct,upfront_pct,running_bp,index_bp
+2007-10-01,0,3,20,500,40
+2007-10-02,0,3,95,500,40
+2007-10-03,0,3,22,500,42
+`), 0o600))
+	assert.Contains(t, tell(t, "-quotes", file), "2 of 3 days are solved")
+	assert.ErrorContains(t, report.Run(t.Context(), run, new(strings.Builder), "-quotes", file, "-from", "2008-01-01"), "no quotes")
+}
