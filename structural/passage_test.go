@@ -75,13 +75,17 @@ func TestFirstPassageTransformsBack(t *testing.T) {
 	}
 }
 
+func extremeProcess(random *rand.Rand) structural.Process {
+	return structural.Process{
+		Volatility: logUniform(random, 1e-3, 5), JumpRate: logUniform(random, 1e-12, 1000), UpProbability: float64(random.IntN(5)) / 4,
+		UpDecay: logUniform(random, 1.001, 1e6), DownDecay: logUniform(random, 1e-3, 1e6), Rate: random.Float64(), Payout: random.Float64(),
+	}
+}
+
 func TestFirstPassageRisesForExtremeProcesses(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 300 {
-		p := structural.Process{
-			Volatility: logUniform(random, 1e-3, 5), JumpRate: logUniform(random, 1e-12, 1000), UpProbability: float64(random.IntN(5)) / 4,
-			UpDecay: logUniform(random, 1.001, 1e6), DownDecay: logUniform(random, 1e-3, 1e6), Rate: random.Float64(), Payout: random.Float64(),
-		}
+		p := extremeProcess(random)
 		passage, err := structural.NewFirstPassage(p, -logUniform(random, 1e-6, 50))
 		if err != nil {
 			require.ErrorIs(t, err, portcredit.ErrInvalidInput)

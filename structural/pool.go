@@ -81,6 +81,7 @@ func nameError(i int, id string, err error) error {
 }
 
 // NewPool returns the pool in which each name has the barrier of its own spread on these terms.
+// Each distinct spread costs about a millisecond.
 func NewPool(dynamics Dynamics, terms tranche.Terms, quotes []NameQuote) (Pool, error) {
 	pricer, err := newSpreadPricer(dynamics.Firm, terms)
 	if err = check.First(err, checkNameCount(len(quotes))); err != nil {

@@ -62,8 +62,11 @@ type reshaped struct {
 const maturitySlack = 1e-9
 
 func (r reshaped) share(t float64) (float64, error) {
-	if err := check.Between("time", t, 0, r.maturity+maturitySlack); err != nil {
+	if err := check.Time("time", t); err != nil {
 		return 0, err
+	}
+	if t > r.maturity+maturitySlack {
+		return 0, check.Invalid("time", "%v is beyond the reshaped maturity of %v years", t, r.maturity)
 	}
 	elapsed := min(t/r.maturity, 1)
 	if r.cumulativeHazard > 1e-100 {

@@ -3,7 +3,9 @@ package structural_test
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"sync"
@@ -17,6 +19,7 @@ import (
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/structural"
 	"github.com/portcredit/portcredit/tranche"
+	"github.com/portcredit/portcredit/tranche/tranchetest"
 )
 
 type fullModel interface {
@@ -123,6 +126,35 @@ func TestAnyNumberOfPathsIsFreeOfArbitrageWithTheAnalyticPoolLoss(t *testing.T) 
 			}
 			assert.InDelta(t, loss/notional, must(simulation.BaseLoss([]float64{4.9}, []float64{1})).At(0, 0), 1e-9)
 		}
+	}
+}
+
+func TestModelsPassTheConformanceKit(t *testing.T) {
+	options := tranchetest.Options{Times: []float64{0.01, 0.25, 1.3, 4.99, 5}}
+	for _, pool := range []structural.Pool{paperPool, must(structural.NewPool(twoSided, paperTerms, unequalQuotes(7)))} {
+		simulation := simulate(t, pool, structural.Options{Paths: 200})
+		assert.NoError(t, tranchetest.TestModel(simulation, options))
+		assert.NoError(t, tranchetest.TestModel(must(structural.Reshape(simulation, 5, structural.Shape{ConstantHazard: true})), options))
+	}
+}
+
+func TestExtremePoolsAreSimulatedOrRefused(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range 100 {
+		firm := extremeProcess(random)
+		pool := structural.Pool{
+			Dynamics: structural.Dynamics{Firm: firm, SystematicVolatility: firm.Volatility * float64(random.IntN(3)) / 2, SystematicJumpShare: float64(random.IntN(3)) / 2},
+			Names:    slices.Repeat([]structural.Name{{Notional: 1, Recovery: 0.4, Barrier: -logUniform(random, 1e-6, 50)}}, 3),
+		}
+		maturity := logUniform(random, 1e-3, 30)
+		simulation, err := structural.Simulate(t.Context(), pool, structural.Options{Maturity: maturity, Paths: 40})
+		if pool.Validate() != nil || firm.JumpRate*maturity > 100 && errors.Is(err, portcredit.ErrTooLarge) {
+			continue
+		}
+		require.NoError(t, err, "%+v", pool)
+		assert.Empty(t, must(tranche.FindArbitrage(simulation, []float64{0, maturity / 3, maturity}, []float64{0.1, 0.3, 1})), "%+v", pool)
+		want := 0.6 * must(structural.NewFirstPassage(firm, pool.Names[0].Barrier)).DefaultProbability(maturity)
+		assert.InDelta(t, want, must(simulation.BaseLoss([]float64{maturity}, []float64{1})).At(0, 0), 1e-9, "%+v", pool)
 	}
 }
 

@@ -31,8 +31,8 @@ type SmilePoint struct {
 	// the first is the one quoted. If there is none, NoSolution says why.
 	Correlations []float64 `json:"correlations"`
 	NoSolution   string    `json:"no_solution,omitempty"`
-	// Deviation is the first correlation less the baseline's. It means something only if HasDeviation is set,
-	// which it is when both exist.
+	// Deviation is the first correlation less the baseline's. If only one side has two, it uses the one nearer to
+	// the other side's, so as to stay on one branch. It means something only if HasDeviation says that both exist.
 	Deviation    float64 `json:"deviation"`
 	HasDeviation bool    `json:"has_deviation"`
 }
@@ -83,15 +83,24 @@ func (s *Study) measure(ctx context.Context, model tranche.SimulatedModel, simul
 		if s.smile.Points != nil {
 			baseline = &s.smile.Points[i]
 		}
-		if point.HasDeviation = len(point.Correlations) > 0 && len(baseline.Correlations) > 0; point.HasDeviation {
-			point.Deviation = point.Correlations[0] - baseline.Correlations[0]
-		}
+		point.Deviation, point.HasDeviation = deviation(point.Correlations, baseline.Correlations)
 		return err
 	})
 	if err != nil {
 		return Smile{}, err
 	}
 	return smile, nil
+}
+
+func deviation(roots, baseline []float64) (_ float64, ok bool) {
+	if len(roots) == 0 || len(baseline) == 0 {
+		return 0, false
+	}
+	lowest, highest := roots[0]-baseline[0], roots[len(roots)-1]-baseline[len(baseline)-1]
+	if len(roots) != len(baseline) && math.Abs(highest) < math.Abs(lowest) {
+		return highest, true
+	}
+	return lowest, true
 }
 
 func (s *Study) imply(ctx context.Context, t tranche.Tranche, estimate tranche.Estimate) (SmilePoint, error) {

@@ -54,6 +54,17 @@ func TestExperimentsMoveAsInThePaper(t *testing.T) {
 	assert.ErrorIs(t, errorOf(study.WithTwoGroups(cancelled, 0.001)), context.Canceled)
 }
 
+func TestDeviationStaysOnOneBranch(t *testing.T) {
+	baseline := paperBaseline
+	baseline.Market.JumpRate, baseline.Market.DownDecay, baseline.IndexSpread = 0.167, 2.26, 0.007
+	baseline.Tranches, baseline.LargePool = paperTranches[1:2], false
+	study := must(structural.NewStudy(t.Context(), baseline, structural.Options{Paths: 1000}))
+	before, after := must(study.Baseline()).Points[0], must(study.WithShape(t.Context(), structural.Shape{Power: 0.25})).Points[0]
+	require.Len(t, before.Correlations, 1)
+	require.Len(t, after.Correlations, 2)
+	assert.InDelta(t, after.Correlations[1]-before.Correlations[0], after.Deviation, 1e-15)
+}
+
 func TestNoSolutionIsReportedAsSuch(t *testing.T) {
 	// One default in three names wipes out 15-20%, far more often than a large pool can; nothing reaches 60%.
 	baseline := paperBaseline

@@ -19,7 +19,7 @@ const (
 	// BatchCount is the number of independent batches. Path p belongs to batch p mod BatchCount.
 	BatchCount = 32
 	// maxLevels bounds a lattice, unless the pool has more names than that.
-	maxLevels = 2048
+	maxLevels = 1024
 	// maxCells bounds a tally at 256 MiB.
 	maxCells = 1 << 25
 )

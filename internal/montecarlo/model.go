@@ -11,7 +11,8 @@ import (
 	"github.com/portcredit/portcredit/tranche"
 )
 
-// Model is the loss process of a tally. It is free of arbitrage, and has the exact pool loss at every time.
+// Model is the loss process of a tally. It is free of arbitrage, and has the exact pool loss at every time. A nil
+// Model is a simulation that is not set: it has no paths, and refuses to price.
 type Model struct {
 	layout   *Layout
 	tally    Tally
@@ -57,6 +58,22 @@ func (m *Model) Uncontrolled() *Model {
 // Tally returns the model's tally, which must not be changed.
 func (m *Model) Tally() Tally { return m.tally }
 
+// Paths returns the number of paths.
+func (m *Model) Paths() int {
+	if m == nil {
+		return 0
+	}
+	return m.tally.Paths()
+}
+
+// Validate refuses the nil Model.
+func (m *Model) Validate() error {
+	if m == nil {
+		return check.Invalid("simulation", "is not set")
+	}
+	return nil
+}
+
 // horizonSlack lets a time that rounding put a hair beyond the horizon count as within it.
 const horizonSlack = 1e-9
 
@@ -81,7 +98,7 @@ func (m *Model) positions(times []float64) ([][]position, error) {
 
 // grid returns E[min(amount, strike)], with the effect of one batch if its strata are given.
 func (m *Model) grid(amount int, times, strikes []float64, own []batchStratum) (*mat.Dense, error) {
-	if err := check.Grid(times, strikes); err != nil {
+	if err := check.First(m.Validate(), check.Grid(times, strikes)); err != nil {
 		return nil, err
 	}
 	positions, err := m.positions(times)
@@ -117,7 +134,7 @@ func (m *Model) BaseRecovery(times, strikes []float64) (*mat.Dense, error) {
 
 // LossDistribution implements [tranche.DistributionModel].
 func (m *Model) LossDistribution(t float64) (tranche.Distribution, error) {
-	if err := check.Time("time", t); err != nil {
+	if err := check.First(m.Validate(), check.Time("time", t)); err != nil {
 		return tranche.Distribution{}, err
 	}
 	positions, err := m.positions([]float64{t})
@@ -146,6 +163,9 @@ func (m *Model) LossDistribution(t float64) (tranche.Distribution, error) {
 // it, through the weights and the control too. The batches' mean is the model exactly and their scatter gives its
 // error, but one of them alone need not be free of arbitrage.
 func (m *Model) Batches() []tranche.Batch {
+	if m == nil {
+		return nil
+	}
 	l := m.layout
 	weight := func(counters []int64, s int) float64 {
 		return float64(rowWeight(l.row(l.stratum(counters, s), lost, 0), math.MaxInt64))
