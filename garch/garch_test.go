@@ -111,4 +111,3 @@ func TestWideSearchMatchesManyRestarts(t *testing.T) {
 		assert.GreaterOrEqual(t, must(garch.FitGARCH(t.Context(), series, garch.Options{GJR: true})).LogLikelihood, fit.LogLikelihood-1e-9)
 	}
 }
-

@@ -2,9 +2,7 @@ package garch
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/check"
@@ -150,7 +148,8 @@ func (e *estimator) inUnits(p parameters) Model {
 	return p.model()
 }
 
-func (e *estimator) problem(ctx context.Context) mle.Problem {
+// problem uses the expected Hessian for the first scoring evaluations, which is Fisher's method, and then the exact one.
+func (e *estimator) problem(ctx context.Context, scoring int) mle.Problem {
 	var d derivatives
 	inf := math.Inf(1)
 	p := mle.Problem{
@@ -158,7 +157,11 @@ func (e *estimator) problem(ctx context.Context) mle.Problem {
 			if ctx.Err() != nil {
 				return math.NaN()
 			}
-			d.differentiate(e.values, e.expand(x), e.options.GJR, false)
+			kind := hessian
+			if scoring--; scoring >= 0 {
+				kind = expectedHessian
+			}
+			d.differentiate(e.values, e.expand(x), e.options.GJR, kind)
 			for i, at := range e.free {
 				gradient[i] = d.gradient[at]
 			}
@@ -175,107 +178,14 @@ func (e *estimator) problem(ctx context.Context) mle.Problem {
 	return p
 }
 
-func (e *estimator) stdErr(ctx context.Context, fit mle.Fit) (hessian, robust *StdErr) {
+func (e *estimator) stdErr(ctx context.Context, fit mle.Fit) (usual, robust *StdErr) {
 	var d derivatives
-	d.differentiate(e.values, e.expand(fit.X), e.options.GJR, true)
+	d.differentiate(e.values, e.expand(fit.X), e.options.GJR, outerProduct)
 	outer := make([]float64, len(e.free)*len(e.free))
 	e.pickMatrix(outer, 1, &d.second)
-	plain, sandwich := mle.StdErr(e.problem(ctx), fit, outer)
+	plain, sandwich := mle.StdErr(e.problem(ctx, 0), fit, outer)
 	if plain == nil {
 		return nil, nil
 	}
 	return new(StdErr(e.inUnits(e.expand(plain)))), new(StdErr(e.inUnits(e.expand(sandwich))))
-}
-
-// start is a starting point: ω as a share of the mean square, α and β.
-type start struct{ omega, alpha, beta float64 }
-
-var usualStart = start{0.05, 0.1, 0.85}
-
-// wideStarts lie where series of CDS spreads and stock returns have their rival maxima: short memory, persistence
-// near 1, and a variance that only drifts.
-var wideStarts = []start{
-	{0.4, 0, 0.6}, {1, 0, 0}, {1, 0.1, 0}, {0.1, 0.9, 0.1}, {0.01, 0.5, 0.5}, {1e-3, 0.2, 0.8}, {1e-3, 0.05, 0.95},
-	{3e-4, 0.01, 0.99}, {0.02, 0.01, 0.97}, {1e-4, 0.001, 0.999}, {1e-3, 0, 0.999},
-}
-
-func scatteredStart(index int) start {
-	u := scatter(index, 3)
-	beta := 1 - math.Pow(1e-3, u[0]*u[0])
-	return start{math.Pow(1e-4, u[1]*u[1]) * (1 - beta), math.Sqrt(u[2]) * (1 - beta), beta}
-}
-
-func (e *estimator) vector(s start) []float64 {
-	meanSquare := 1 + e.fixed[atMean]*e.fixed[atMean]
-	return e.pick(parameters{atOmega: s.omega * meanSquare, atAlpha: s.alpha, atBeta: s.beta, atNu: 6})
-}
-
-// search returns the highest maximum that it finds.
-func (e *estimator) search(ctx context.Context) (mle.Fit, error) {
-	first := e.vector(usualStart)
-	if e.options.GJR { // starting from the symmetric fit, the result cannot be below it
-		options := e.options
-		options.GJR, options.Work.Progress = false, nil
-		symmetric := newEstimator(e.sample, options)
-		fit, err := symmetric.search(ctx)
-		if err != nil {
-			return mle.Fit{}, err
-		}
-		first = e.pick(symmetric.expand(fit.X))
-	}
-	best, err := e.climb(ctx, first)
-	if err != nil || e.options.Restarts == 0 && e.trusts(best) {
-		return best, err
-	}
-
-	starts := slices.Clone(wideStarts)
-	for i := range e.options.Restarts {
-		starts = append(starts, scatteredStart(i))
-	}
-	fits := make([]mle.Fit, len(starts))
-	err = parallel.For(ctx, e.options.Work, len(starts), func(ctx context.Context, i int) (err error) {
-		fits[i], err = e.climb(ctx, e.vector(starts[i]))
-		return err
-	})
-	if err != nil {
-		return mle.Fit{}, err
-	}
-	for _, fit := range fits {
-		if rise := fit.LogLikelihood - best.LogLikelihood; rise > 1e-8 || rise > -1e-8 && fit.Converged && !best.Converged {
-			best = fit
-		}
-	}
-	return best, nil
-}
-
-func (e *estimator) climb(ctx context.Context, from []float64) (mle.Fit, error) {
-	fit, err := mle.Maximize(e.problem(ctx), from)
-	if ctx.Err() != nil {
-		return mle.Fit{}, ctx.Err()
-	}
-	if err != nil {
-		return mle.Fit{}, fmt.Errorf("%w: the GARCH likelihood of this series is not finite", portcredit.ErrNoConvergence)
-	}
-	return fit, nil
-}
-
-// trusts reports whether a maximum shows none of the signs of having rivals. These come from outliers, which one
-// maximum explains by a high α and another ignores, and from weak clustering, which leaves β loose.
-func (e *estimator) trusts(fit mle.Fit) bool {
-	if !fit.Converged || fit.AtBoundary {
-		return false
-	}
-	m, n := e.expand(fit.X).model(), float64(len(e.values))
-	meanSquare := 1 + m.Mean*m.Mean
-	variance, fourth, logs := m.Omega+m.Persistence()*meanSquare, 0.0, logSum{mantissa: 1}
-	for _, y := range e.values {
-		z := y - m.Mean
-		ratio := z * z / variance
-		fourth += ratio * ratio
-		logs = logs.add(variance)
-		variance = m.next(z, variance)
-	}
-	kurtosis := fourth / n
-	clustering := (n*math.Log(meanSquare) - logs.total()) / 2 // about the log likelihood gained over a flat variance
-	return kurtosis < 8 && clustering > 10*(kurtosis-1)
 }

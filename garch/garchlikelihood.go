@@ -45,19 +45,26 @@ func (s logSum) add(x float64) logSum {
 
 func (s logSum) total() float64 { return math.Log(s.mantissa) + float64(s.exponent)*math.Ln2 }
 
-// differentiate evaluates the likelihood of values with mean 0 and variance 1, in one pass. With scores set, second
-// holds the sum of each observation's gradient times its transpose in place of the Hessian.
-//
-// Below, h is the variance and l one observation's log likelihood; suffixes are partial derivatives: w for ω, a for
-// α, b for β, m for μ, g for γ, n for ν and h for the variance.
-func (d *derivatives) differentiate(values []float64, p parameters, asymmetric, scores bool) {
+// curvature chooses what [derivatives.second] holds.
+type curvature int
+
+const (
+	hessian         curvature = iota
+	expectedHessian           // cheaper, and a better guide far from the maximum; only Gaussian GARCH(1,1) has it
+	outerProduct              // the sum of each observation's gradient times its transpose
+)
+
+// differentiate evaluates the likelihood of values with mean 0 and variance 1, in one pass.
+func (d *derivatives) differentiate(values []float64, p parameters, asymmetric bool, kind curvature) {
 	if asymmetric || p[atNu] != 0 {
-		d.general(values, p, asymmetric, scores)
+		d.general(values, p, asymmetric, kind == outerProduct)
 	} else {
-		d.plain(values, p, scores)
+		d.plain(values, p, kind)
 	}
 }
 
+// general serves every model. Here h is the variance and l one observation's log likelihood; suffixes are partial
+// derivatives: w for ω, a for α, b for β, m for μ, g for γ, n for ν and h for the variance.
 func (d *derivatives) general(values []float64, p parameters, asymmetric, scores bool) {
 	*d = derivatives{}
 	omega, alpha, beta, mean, gamma, nu := p[atOmega], p[atAlpha], p[atBeta], p[atMean], p[atGamma], p[atNu]

@@ -19,7 +19,7 @@ type recursion struct {
 	logs                         logSum
 }
 
-func (d *derivatives) plain(values []float64, p parameters, scores bool) {
+func (d *derivatives) plain(values []float64, p parameters, kind curvature) {
 	*d = derivatives{}
 	var buffer [blockLength]observation
 	mean, misfit := p[atMean], 0.0
@@ -31,14 +31,17 @@ func (d *derivatives) plain(values []float64, p parameters, scores bool) {
 		block := buffer[:min(blockLength, len(values)-from)]
 		r.advance(block, values[from:], &p)
 		misfit += d.addGradient(block)
-		if scores {
+		switch kind {
+		case expectedHessian:
+			d.addExpected(block)
+		case outerProduct:
 			d.addScores(block)
-			continue
+		default:
+			d.addBend(block, &r, p[atBeta])
+			d.addMeanBend(block, &r, p[atAlpha], p[atBeta])
+			d.addMeanProducts(block)
+			d.addProducts(block)
 		}
-		d.addBend(block, &r, p[atBeta])
-		d.addMeanBend(block, &r, p[atAlpha], p[atBeta])
-		d.addMeanProducts(block)
-		d.addProducts(block)
 	}
 	d.value = -(float64(len(values))*logTwoPi + r.logs.total() + misfit) / 2
 }
@@ -131,6 +134,17 @@ func (d *derivatives) addProducts(block []observation) {
 		aa, ba, bb = aa+byAlpha*o.ha, ba+byAlpha*o.hb, bb+lhh*o.hb*o.hb
 	}
 	d.addSecond(-1, ww, aw, aa, bw, ba, bb)
+}
+
+// addExpected adds the Hessian's expectation under the model, in which the mean stands apart.
+func (d *derivatives) addExpected(block []observation) {
+	var ww, aw, aa, bw, ba, bb, mm float64
+	for t := range block {
+		o := &block[t]
+		w, a, b, m := o.inverse*o.hw, o.inverse*o.ha, o.inverse*o.hb, o.inverse*o.hm
+		ww, aw, aa, bw, ba, bb, mm = ww+w*w, aw+a*w, aa+a*a, bw+b*w, ba+b*a, bb+b*b, mm+(m*m+2*o.inverse)
+	}
+	d.addSecond(-0.5, ww, aw, aa, bw, ba, bb, 0, 0, 0, mm)
 }
 
 // addScores adds each observation's gradient times its transpose, in place of the Hessian.

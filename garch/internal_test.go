@@ -40,8 +40,8 @@ func TestGARCHDerivativesMatchDifferences(t *testing.T) {
 	} {
 		e := newEstimator(s, Options{WithMean: true, GJR: p[atGamma] != 0, StudentT: p[atNu] != 0})
 		var exact, outer, up, down derivatives
-		exact.differentiate(s.values, p, e.options.GJR, false)
-		outer.differentiate(s.values, p, e.options.GJR, true)
+		exact.differentiate(s.values, p, e.options.GJR, hessian)
+		outer.differentiate(s.values, p, e.options.GJR, outerProduct)
 		assert.InDelta(t, floats.Sum(terms(s.values, p)), exact.value, 1e-10)
 
 		var scores [parameterCount][]float64
@@ -53,8 +53,8 @@ func TestGARCHDerivativesMatchDifferences(t *testing.T) {
 			floats.Sub(scores[i], terms(s.values, below))
 			floats.Scale(0.5/step, scores[i])
 			assert.InDelta(t, floats.Sum(scores[i]), exact.gradient[i], 1e-5, "%v in %d", p, i)
-			up.differentiate(s.values, above, e.options.GJR, false)
-			down.differentiate(s.values, below, e.options.GJR, false)
+			up.differentiate(s.values, above, e.options.GJR, hessian)
+			down.differentiate(s.values, below, e.options.GJR, hessian)
 			for _, j := range e.free[:k+1] {
 				assert.InEpsilon(t, (up.gradient[j]-down.gradient[j])/(2*step), exact.second[i][j], 1e-5, "%v in %d, %d", p, i, j)
 				assert.InEpsilon(t, floats.Dot(scores[i], scores[j]), outer.second[i][j], 1e-5, "%v in %d, %d", p, i, j)
@@ -66,16 +66,29 @@ func TestGARCHDerivativesMatchDifferences(t *testing.T) {
 func TestPlainKernelMatchesGeneral(t *testing.T) {
 	p := parameters{0.1, 0.15, 0.7, 0.2}
 	for _, n := range []int{2, 3, 5, blockLength - 1, blockLength, blockLength + 1, 3*blockLength + 2} {
-		for _, scores := range []bool{false, true} {
+		for _, kind := range []curvature{hessian, outerProduct} {
 			values := simulatedSample(t, n).values
 			var got, want derivatives
-			got.plain(values, p, scores)
-			want.general(values, p, false, scores)
+			got.plain(values, p, kind)
+			want.general(values, p, false, kind == outerProduct)
 			assert.InDelta(t, want.value, got.value, 1e-10)
 			assert.InDeltaSlice(t, want.gradient[:], got.gradient[:], 1e-9)
 			for i := range want.second {
 				assert.InDeltaSlice(t, want.second[i][:], got.second[i][:], 1e-8)
 			}
+		}
+	}
+}
+
+func TestExpectedHessianIsNearTheExactOneAtTheTruth(t *testing.T) {
+	series, err := Model{Omega: 0.1, Alpha: 0.1, Beta: 0.8}.Simulate(100_000, 1)
+	require.NoError(t, err)
+	var exact, expected derivatives
+	exact.plain(series, parameters{0.1, 0.1, 0.8}, hessian)
+	expected.plain(series, parameters{0.1, 0.1, 0.8}, expectedHessian)
+	for i := range atMean + 1 {
+		for j := range i + 1 {
+			assert.InDelta(t, exact.second[i][j], expected.second[i][j], 0.02*math.Sqrt(exact.second[i][i]*exact.second[j][j]))
 		}
 	}
 }

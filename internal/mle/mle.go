@@ -43,6 +43,7 @@ type Fit struct {
 	X             []float64
 	LogLikelihood float64
 	Information   []float64 // at X: exact if the problem supplies it, else the BFGS estimate
+	Steps         int
 	Converged     bool
 	AtBoundary    bool // X is on a bound or a constraint
 }
@@ -86,8 +87,8 @@ func Maximize(p Problem, start []float64) (Fit, error) {
 
 	tolerance := cmp.Or(p.Tolerance, 1e-11)
 	step, scratch := make([]float64, n), make([]float64, 3*n)
-	converged := false
-	for range cmp.Or(p.MaxIterations, 200) {
+	steps, converged := 0, false
+	for ; steps < cmp.Or(p.MaxIterations, 200); steps++ {
 		slope := region.direction(step, here, information)
 		if converged = slope/2 <= tolerance; converged || p.Stop != nil && p.Stop(here.x, here.value) {
 			break
@@ -103,7 +104,7 @@ func Maximize(p Problem, start []float64) (Fit, error) {
 		}
 		here, next = next, here
 	}
-	return Fit{here.x, here.value, information, converged, len(region.tight(here.x)) > 0}, nil
+	return Fit{here.x, here.value, information, steps, converged, len(region.tight(here.x)) > 0}, nil
 }
 
 // noise is the rounding error to expect in a log likelihood.
