@@ -104,7 +104,10 @@ func TestExtremeNumbersGiveAnErrorOrAFiniteAnswer(t *testing.T) {
 		require.NoError(t, failure(json.Marshal(result)), "%v from %v", result, drawn)
 		return true
 	}
-	const rounds = 300
+	rounds := 300
+	if testing.Short() {
+		rounds = 60
+	}
 	for round := range rounds {
 		drawn = nil
 		option := equityimplied.Option{Put: round%2 == 0, Forward: x(100), Strike: x(90), Maturity: x(1), Discount: x(0.9)}

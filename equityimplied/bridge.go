@@ -2,6 +2,7 @@ package equityimplied
 
 import (
 	"math"
+	"sort"
 
 	"github.com/portcredit/portcredit/internal/check"
 )
@@ -76,14 +77,23 @@ func (r *repair) makeTangent(b *bridge) error {
 			low, high = r.samples[b.first], r.samples[b.last]
 		}
 		b.from, b.to = low.k, high.k
-		chord := (high.integral(b.offset) - low.integral(b.offset)) / (math.Exp(low.k) * math.Expm1(high.k-low.k))
-		// A step much longer than the fall is rounding in the prices.
-		if step := math.Abs(chord - b.level); step > 100*b.mass || step < 1e-14*math.Abs(chord) {
+		previous := b.level
+		if b.level = r.chord(b); math.Abs(b.level-previous) < 1e-14*math.Abs(previous) {
 			break
 		}
-		b.level = chord
 	}
 	return nil
+}
+
+// chord returns the slope between the put prices at a bridge's ends, less its offset. It takes them from the
+// traced pieces, not the smile, so that the mean is kept even where differencing has rounded off a kink.
+func (r *repair) chord(b *bridge) float64 {
+	rise := 0.0
+	first := sort.Search(len(r.traced), func(i int) bool { return r.traced[i].to > b.from })
+	for i := first; i < len(r.traced) && r.traced[i].from < b.to; i++ {
+		rise += r.traced[i].integral(b.from, b.to, b.offset)
+	}
+	return rise / (math.Exp(b.from) * math.Expm1(b.to-b.from))
 }
 
 // touch finds where the distribution function rises through the bridge's level, walking from the step after

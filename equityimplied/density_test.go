@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/interp"
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/equityimplied"
@@ -170,8 +172,27 @@ func TestOwnSmileMatchesTheBuiltInOne(t *testing.T) {
 	assert.Empty(t, own.Arbitrage())
 	for index := 0.01; index < 20; index *= 1.3 {
 		assert.InDelta(t, must(builtIn.At(index)).CDF, must(own.At(index)).CDF, 1e-9)
+		assert.InDelta(t, must(equityimplied.BreedenLitzenberger(steepSmile, 1, 5, index)).CDF, must(builtIn.At(index)).CDF, 1e-12)
 		assert.InEpsilon(t, must(equityimplied.BreedenLitzenberger(steepSmile, 1, 5, index)).Density, must(builtIn.At(index)).Density, 1e-7)
 	}
+}
+
+func TestNoisyQuotesJoinedByLinesGiveADensity(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	strikes, volatilities := floats.Span(make([]float64, 100), -1, 0.5), make([]float64, 100)
+	for i, k := range strikes {
+		volatilities[i] = must(marketSSVI.Volatility(k, 1)) + 0.001*random.NormFloat64()
+	}
+	var lines interp.PiecewiseLinear
+	require.NoError(t, lines.Fit(strikes, volatilities))
+	density, err := equityimplied.NewDensity(equityimplied.SurfaceFunc(func(k, _ float64) float64 { return lines.Predict(k) }), 1, 1, automatic)
+	require.NoError(t, err)
+	assert.Greater(t, len(density.Arbitrage()), 10)
+	assert.InDelta(t, 1, must(density.Mean()), 1e-8)
+	smooth := must(equityimplied.NewDensity(marketSSVI, 1, 1, automatic))
+	assert.InEpsilon(t, must(smooth.LogMoments()).StdDev, must(density.LogMoments()).StdDev, 0.05)
+	base := must(must(equityimplied.NewLargePool(density, hazard, 0.4, 0.3)).BaseLoss([]float64{5}, []float64{0.6 - 1e-13}))
+	assert.InDelta(t, 0.6*hazard.DefaultProbability(5), base.At(0, 0), 1e-11)
 }
 
 // randomSurface is a quadratic, an SVI or a wavy smile, most of them with arbitrage.

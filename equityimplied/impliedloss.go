@@ -21,6 +21,9 @@ type ImpliedLoss struct {
 	Moments      tranche.Moments      `json:"moments"`
 	// Arbitrage lists where the prices gave a negative probability, and were replaced by their concave hull.
 	Arbitrage []Arbitrage `json:"arbitrage,omitempty"`
+	// Unrepaired is P(L > l) at l = 0, 1/Steps, … as the prices give it, and as the paper uses it. Where there is
+	// arbitrage it rises, or leaves [0, 1].
+	Unrepaired []float64 `json:"unrepaired"`
 }
 
 // ImplyLoss reads the loss distribution at a maturity from a model's first-loss tranches, as the paper's section
@@ -43,13 +46,13 @@ func ImplyLoss(model tranche.Model, maturity float64, options ImpliedLossOptions
 	if err != nil {
 		return ImpliedLoss{}, err
 	}
-	cdf := make([]float64, steps)
+	result, cdf := ImpliedLoss{Unrepaired: make([]float64, steps)}, make([]float64, steps)
 	for i := range cdf {
-		cdf[i] = 1 - (base[i+1]-base[i])*float64(steps)
+		result.Unrepaired[i] = (base[i+1] - base[i]) * float64(steps)
+		cdf[i] = 1 - result.Unrepaired[i]
 	}
 	// Base losses with an error of 1e-11 can make probabilities fall by this much.
 	noise := 4e-11 * float64(steps)
-	var result ImpliedLoss
 	for _, b := range fallingBlocks(cdf, weights) {
 		run := cdf[b.first : b.last+1]
 		if deepestFall(run) > noise {

@@ -14,7 +14,7 @@ import (
 
 // LargePool is the paper's model: so many equal names that, given the factor, the loss is its mean. A name has
 // defaulted by t if X = √ρ·Y + √(1−ρ)·ε is below the threshold C(t) that gives it its default probability. Y is
-// the standardised log index, the same at every date, and ε is normal. Base losses are accurate to about 1e-12 of
+// the standardised log index, the same at every date, and ε is normal. Base losses are accurate to 1e-11 of
 // pool notional, given the density. It is immutable; the zero LargePool is not set.
 type LargePool struct {
 	law                   *law

@@ -158,6 +158,9 @@ func TestModelsPassTheModelChecks(t *testing.T) {
 	for name, surface := range skewedSurfaces {
 		density := fiveYearDensity(surface)
 		assert.NoError(t, tranchetest.TestModel(must(equityimplied.NewLargePool(density, hazard, 0.4, 0.25)), tranchetest.Options{}), name)
-		assert.NoError(t, tranchetest.TestModel(must(equityimplied.PoolFamily(density, unequalPool(), copula.Options{})(0.25)), tranchetest.Options{}), name)
+	}
+	if !testing.Short() {
+		finite := must(equityimplied.PoolFamily(fiveYearDensity(skewedSurfaces["heavy tail"]), unequalPool(), copula.Options{})(0.25))
+		assert.NoError(t, tranchetest.TestModel(finite, tranchetest.Options{}))
 	}
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/normal"
-	"github.com/portcredit/portcredit/internal/quadrature"
 	"github.com/portcredit/portcredit/internal/solve"
 )
 
@@ -41,8 +40,6 @@ const (
 	// Within maxDrift of the anchor, a short series moves φ to rounding. That saves most of a solve's exponentials.
 	maxDrift = 2e-3
 )
-
-var rule = quadrature.Legendre16
 
 func newLatent(l *law, correlation float64) *latent {
 	return &latent{law: l, noise: l.moments.StdDev * math.Sqrt(1-correlation) / math.Sqrt(correlation), centre: math.NaN()}

@@ -88,14 +88,19 @@ func (l *law) quantile(level float64) float64 {
 	return k
 }
 
-// negligible is the probability at which a tail no longer matters.
-const negligible = 1e-15
+const (
+	// negligible is the probability at which a tail no longer matters.
+	negligible = 1e-15
+	// gentleFall is how far its exponent can move while an exponential is as close to a polynomial as the pieces are.
+	gentleFall = 8
+)
+
+var rule = quadrature.Legendre16
 
 // newLaw completes the law from its pieces and tails.
 func newLaw(pieces []piece, lower, upper tail, breaks []float64) *law {
 	l := &law{pieces: pieces, lower: lower, upper: upper, breaks: breaks}
-	// Over a fall of e⁸, an exponential is as close to a polynomial as the pieces are.
-	for distance := lower.distanceTo(negligible) + 8/lower.rate; distance > 0; distance -= 8 / lower.rate {
+	for distance := lower.distanceTo(negligible) + gentleFall/lower.rate; distance > 0; distance -= gentleFall / lower.rate {
 		l.knots = append(l.knots, lower.start-distance)
 	}
 	l.knots = append(l.knots, lower.start)
@@ -105,7 +110,7 @@ func newLaw(pieces []piece, lower, upper tail, breaks []float64) *law {
 		l.knots = append(l.knots, p.to)
 	}
 	for k := upper.start; upper.beyond(k) > negligible; {
-		k += 8 / upper.rate
+		k += gentleFall / upper.rate
 		l.knots = append(l.knots, k)
 	}
 	mean := l.momentsAbout(0)[1]
@@ -116,7 +121,6 @@ func newLaw(pieces []piece, lower, upper tail, breaks []float64) *law {
 
 // eachNode visits quadrature nodes between the tails, with their probabilities.
 func (l *law) eachNode(visit func(k, probability float64)) {
-	rule := quadrature.Legendre16
 	for i := range l.pieces {
 		p := &l.pieces[i]
 		for j, node := range rule.Nodes {
@@ -153,7 +157,17 @@ func (l *law) meanRatio() float64 {
 	ratio := 1 - lower.mass*math.Exp(lower.start)/(lower.rate+1) + upper.mass*math.Exp(upper.start)/(upper.rate-1)
 	for i := range l.pieces {
 		p := &l.pieces[i]
-		ratio -= quadrature.Legendre16.Integrate(func(k float64) float64 { return p.cdf.at(k) * math.Exp(k) }, p.from, p.to)
+		ratio -= p.integral(p.from, p.to, p.offset)
 	}
 	return ratio
+}
+
+// integral integrates the distribution function, less an offset, over the strike as a ratio to the forward. It
+// covers the part of the piece between two values of k.
+func (p *piece) integral(from, to, offset float64) float64 {
+	sum := 0.0
+	for from, to = max(from, p.from), min(to, p.to); from < to; from += gentleFall {
+		sum += rule.Integrate(func(k float64) float64 { return (p.offset - offset + p.cdf.at(k)) * math.Exp(k) }, from, min(from+gentleFall, to))
+	}
+	return sum
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/copula"
@@ -84,6 +85,7 @@ func TestBaseCurveArbitrageIsRepairedAndReported(t *testing.T) {
 	assert.InDelta(t, 0.06, found.Strikes[0], 1e-12)
 	assert.Greater(t, found.Strikes[1], 0.07)
 	assert.Greater(t, found.Mass, 0.3)
+	assert.InDelta(t, must(tranche.Price(steep, terms, tranche.Tranche{Attach: 0.06, Detach: 0.07}))[0].ExpectedLoss, stat.Mean(implied.Unrepaired[600:700], nil), 1e-12)
 	assert.InDelta(t, 0.6*hazard.DefaultProbability(5), implied.Moments.Mean, 1e-12)
 	for _, strike := range []float64{0.03, 0.2} {
 		sum := 0.0

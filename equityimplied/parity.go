@@ -27,10 +27,10 @@ func forwardAndDiscount(quotes []Quote) (forward, discount float64, err error) {
 	foundForward, foundDiscount := pairs.withoutStale().solve(forward, discount)
 	// Rates beyond ±50%, after 5% for the noise of short expiries, come only from broken quotes.
 	plausible := discount != 0 || math.Abs(math.Log(foundDiscount)) <= 0.05+0.5*quotes[0].Maturity
-	if !plausible || checkLevel("forward", foundForward) != nil || checkDiscount(foundDiscount) != nil {
-		return forward, discount, nil
+	if plausible && checkLevel("forward", foundForward) == nil && checkDiscount(foundDiscount) == nil {
+		return foundForward, foundDiscount, nil
 	}
-	return foundForward, foundDiscount, nil
+	return forward, discount, nil
 }
 
 // agree takes a value that a row gives for its whole expiry.

@@ -16,6 +16,7 @@ import (
 type repair struct {
 	smile
 	samples []sample    // both wings in rising order, cut back as tails replace them
+	traced  []piece     // both wings in rising order
 	found   []Arbitrage // with strikes as ln(K/F)
 }
 
@@ -28,7 +29,7 @@ func implyLaw(s smile, lowest, highest float64) (*law, []Arbitrage, error) {
 	}
 	slices.Reverse(puts.samples)
 	slices.Reverse(puts.pieces)
-	r := repair{smile: s, samples: slices.Concat(puts.samples, calls.samples[1:])}
+	r := repair{smile: s, samples: slices.Concat(puts.samples, calls.samples[1:]), traced: slices.Concat(puts.pieces, calls.pieces)}
 	putEnd, callEnd := r.ends()
 	bridges, err := r.cutWings(puts.fault != "", calls.fault != "")
 	if err != nil {
@@ -36,14 +37,13 @@ func implyLaw(s smile, lowest, highest float64) (*law, []Arbitrage, error) {
 	}
 	lower, upper := r.ends()
 	r.reportWing(lower, putEnd, puts.fault, -lowest)
-	traced := slices.Concat(puts.pieces, calls.pieces)
-	pieces, breaks := make([]piece, 0, len(traced)), []float64{lower.k}
+	pieces, breaks := make([]piece, 0, len(r.traced)), []float64{lower.k}
 	for _, b := range bridges {
-		pieces = b.appendTo(appendClipped(pieces, traced, breaks[len(breaks)-1], b.from))
+		pieces = b.appendTo(appendClipped(pieces, r.traced, breaks[len(breaks)-1], b.from))
 		breaks = append(breaks, b.from, b.to)
 		r.found = append(r.found, Arbitrage{Kind: Butterfly, Strikes: []float64{b.from, b.to}, Mass: b.mass})
 	}
-	pieces, breaks = appendClipped(pieces, traced, breaks[len(breaks)-1], upper.k), append(breaks, upper.k)
+	pieces, breaks = appendClipped(pieces, r.traced, breaks[len(breaks)-1], upper.k), append(breaks, upper.k)
 	r.reportWing(upper, callEnd, calls.fault, highest)
 	l := newLaw(pieces, lower.tail(), upper.tail(), breaks)
 	if ratio := l.meanRatio(); !(math.Abs(ratio-1) < 1e-7) {

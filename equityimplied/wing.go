@@ -18,6 +18,8 @@ type sample struct {
 	// price and slope exists only if it is above zero.
 	elasticity float64
 	price      float64 // undiscounted; a put's over its strike, a call's over the forward
+	// size is the scale of the probabilities nearby, and of their errors, even where arbitrage takes one through 0.
+	size float64
 }
 
 func (s smile) sample(k, side float64) (sample, error) {
@@ -32,20 +34,15 @@ func (s smile) sample(k, side float64) (sample, error) {
 	}
 	score := h + side*t
 	beyond, price := mills(score)-side*slope, millsDifference(h, t)
-	return sample{k, side, beyond * normal.Density(score), beyond/price + min(side, 0), price * normal.Density(h-t)}, nil
+	unit := normal.Density(score)
+	return sample{
+		k: k, side: side, beyond: beyond * unit, elasticity: beyond/price + min(side, 0),
+		price: price * normal.Density(h-t), size: max(math.Abs(beyond), 0.2) * unit,
+	}, nil
 }
 
 // cdf returns the distribution function less an offset of 0 or 1, which keeps the digits of that tail.
 func (s sample) cdf(offset float64) float64 { return max(s.side, 0) - offset - s.side*s.beyond }
-
-// integral returns the integral of cdf in the strike, over the forward: the put's price at offset 0, and the
-// call's at offset 1.
-func (s sample) integral(offset float64) float64 {
-	return s.price*math.Exp(min(s.k, 0)) + max((1-2*offset)*math.Expm1(s.k), 0)
-}
-
-// size is the scale of the probabilities near the sample, even where arbitrage takes one through zero.
-func (s sample) size() float64 { return max(math.Abs(s.beyond), s.price*math.Exp(-max(s.k, 0))/100) }
 
 // tail returns the power tail with the same price and slope, which therefore has the same mass and mean.
 func (s sample) tail() tail { return tail{s.k, s.beyond, s.elasticity + max(s.side, 0)} }
@@ -70,7 +67,7 @@ func (s smile) trace(side, limit float64) (wing, error) {
 		return wing{}, err
 	}
 	w := wing{samples: append(make([]sample, 0, 16*degree), money)}
-	for width := s.scale / 2; ; {
+	for width, growth := s.scale/2, 1.0; ; {
 		last := w.samples[len(w.samples)-1]
 		reached := math.Abs(last.k)
 		narrowest := 1e-8 * (s.scale + reached)
@@ -78,7 +75,7 @@ func (s smile) trace(side, limit float64) (wing, error) {
 		case last.price > (1+money.price)/2:
 			w.fault = Wing
 			return w, nil
-		case limit-reached < narrowest, last.size() < negligible:
+		case limit-reached < narrowest, last.size < negligible:
 			return w, nil
 		case len(w.pieces) == maxPieces:
 			return wing{}, fmt.Errorf("%w: the smile is too rough to give a density", portcredit.ErrNoConvergence)
@@ -87,18 +84,19 @@ func (s smile) trace(side, limit float64) (wing, error) {
 		width = min(width, max(s.scale, reached/3), limit-reached)
 		samples, p, err := s.panel(last, side*width)
 		// Rounding in the score alone gives a relative error that grows as the logarithm of the probability.
-		size := max(last.size(), samples[degree].size())
+		size := max(last.size, samples[degree].size)
 		allowed := size * (s.tolerance - 4e-15*math.Log(min(size, 1)))
 		switch {
 		case err != nil && width < narrowest:
 			w.fault = NoVolatility
 			return w, nil
 		case err != nil, width >= narrowest && (!(p.cdf.remainder() <= allowed) || hidesFall(&samples, &p, 1000*allowed)):
-			width /= 2
+			width, growth = width/2, 1
 		default:
 			w.samples, w.pieces = append(w.samples, samples[1:]...), append(w.pieces, p)
 			if p.cdf.remainder() < allowed/20 {
-				width *= 1.5
+				growth = min(1.4*growth, 8)
+				width *= growth
 			}
 		}
 	}
