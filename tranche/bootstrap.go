@@ -164,7 +164,7 @@ func (s *impliedSearch) fallingRoot(guess float64) (float64, error) {
 	if current.F < 0 {
 		end = 0
 	}
-	previous, older := current, current
+	previous := current
 	next := current.X + math.Copysign(0.03, current.F)
 	for walked := 0; current.F != 0 && !solve.Brackets(previous, current); walked++ {
 		if math.Abs(current.X-end) <= openEnd*1.01 && walked > maxWalk {
@@ -173,7 +173,8 @@ func (s *impliedSearch) fallingRoot(guess float64) (float64, error) {
 		if ahead := (next - current.X) / (end - current.X); !(ahead > 0 && ahead < 1) || walked >= maxWalk {
 			next, walked = end, maxWalk
 		}
-		older, previous = previous, current
+		older := previous
+		previous = current
 		if current, err = s.at(next); err != nil {
 			return 0, err
 		}

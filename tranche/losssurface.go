@@ -24,23 +24,21 @@ type LossSurface struct {
 
 // LossSurfaceOptions controls [FitLossSurface].
 type LossSurfaceOptions struct {
-	Work portcredit.Work `json:"work"` // a step is a strike of the prior
+	Work portcredit.Work `json:"work"` // a step is a quoted strike of the prior
 }
 
 const (
-	// surfaceCells is about how many tranchelets cover the pool. They are even in the root of the strike, which
-	// makes them 0.5% wide at 3%, and 1.2% at 15%.
-	surfaceCells = 64
 	// surfaceTolerance is the upfront error above which a quote counts as missed: 0.001 bp.
 	surfaceTolerance = 1e-7
 
 	maxSurfaceDates, maxSurfaceQuotes = 128, 128
 )
 
-// FitLossSurface returns the arbitrage-free expected losses that reprice the quotes and are otherwise nearest to
-// those of a prior, such as a [BaseCurve] or [BaseSurface] from the same quotes. The pool's expected loss on each
-// coupon date and its amortisation stay the prior's. The surface is solved on the coupon dates and about 64
-// strikes, among them the quoted ones, and is linear in between. It ends at the last maturity.
+// FitLossSurface returns arbitrage-free expected losses that reprice the quotes. Quotes do not say when losses
+// come, so that is taken from a prior, such as a [BaseCurve] or [BaseSurface] from the same quotes, with the least
+// change that removes its arbitrage. The pool's expected loss on each coupon date and its amortisation stay the
+// prior's. Between the quoted strikes, the probability of reaching a strike falls smoothly over about 64
+// tranchelets. The surface is linear between coupon dates, and ends at the last maturity.
 //
 // Each quote is matched to an upfront error of 1e-7, except one that completes a stack from 0 to 100%, which the
 // others and the pool already determine. If the quotes and the pool fit no loss process, the error matches
@@ -63,7 +61,8 @@ func FitLossSurface(ctx context.Context, prior Model, market []MaturityQuotes, o
 		return LossSurface{}, err
 	}
 	market = slices.DeleteFunc(market, func(m MaturityQuotes) bool { return len(m.Quotes) == 0 })
-	s.strikes = tranchelets(quoted)
+	s.strikes = slices.CompactFunc(distinctStrikes(append(quoted, Tranche{0, 1})), func(a, b float64) bool { return math.Abs(a-b) < 1e-12 })
+	s.strikes[len(s.strikes)-1] = 1
 	s.loss = mat.NewDense(len(s.times), len(s.strikes), nil)
 	if err := parallel.For(ctx, options.Work, len(s.strikes)-1, func(_ context.Context, cell int) error {
 		column, err := baseLoss(prior, s.times[1:], []float64{s.strikes[cell+1]})
@@ -78,19 +77,61 @@ func FitLossSurface(ctx context.Context, prior Model, market []MaturityQuotes, o
 	if err := checkPoolLoss(s.times, pool); err != nil {
 		return LossSurface{}, err
 	}
-	problem := s.nearest()
-	if problem.equations, problem.values, err = s.equations(market, problem.target); err != nil {
+	// First the quoted tranches, then their tranchelets.
+	if err := s.project(ctx, market, s.tranchelets()); err != nil {
 		return LossSurface{}, err
 	}
-	solution, err := problem.solve(ctx)
+	s, smooth, err := s.refine()
 	if err != nil {
 		return LossSurface{}, err
 	}
-	s.store(solution)
-	if err := s.verify(market, pool); err != nil {
+	if err := s.project(ctx, market, smooth); err != nil {
+		return LossSurface{}, err
+	}
+	if err := s.verify(ctx, market, pool); err != nil {
 		return LossSurface{}, err
 	}
 	return s, nil
+}
+
+// project moves s to the arbitrage-free tranchelets nearest to the target that reprice the quotes.
+func (s LossSurface) project(ctx context.Context, market []MaturityQuotes, target []float64) (err error) {
+	problem := s.nearest(target)
+	if problem.equations, problem.values, err = s.equations(ctx, market); err != nil {
+		return err
+	}
+	solution, err := problem.solve(ctx)
+	s.store(solution)
+	return err
+}
+
+// refine returns the same surface on finer strikes, and a smooth target for their tranchelets.
+func (s LossSurface) refine() (LossSurface, []float64, error) {
+	fine := s
+	fine.strikes = subdivide(s.strikes)
+	last, err := baseLoss(s.prior, []float64{s.Maturity()}, fine.strikes)
+	if err != nil {
+		return LossSurface{}, nil, err
+	}
+	if fine.loss, err = s.BaseLoss(s.times, fine.strikes); err != nil {
+		return LossSurface{}, nil, err
+	}
+	// With fixed recoveries the prior has a largest loss, at which its base losses stop rising.
+	top := len(fine.strikes) - 1
+	for top > 0 && math.Abs(last.At(0, top)-last.At(0, top-1)) < 1e-14 {
+		top--
+	}
+	coarse, losses := s.tranchelets(), make([]float64, len(s.strikes)-1)
+	target := make([]float64, (len(s.times)-1)*(len(fine.strikes)-1))
+	for i := 1; i < len(s.times); i++ {
+		for j := range losses {
+			losses[j] = coarse[s.unknown(i, j+1)]
+		}
+		for j, loss := range smoothLosses(s.strikes, losses, fine.strikes, fine.strikes[top]) {
+			target[s.unknown(i, j+1)] = loss
+		}
+	}
+	return fine, target, nil
 }
 
 func checkPoolLoss(times, pool []float64) error {
@@ -102,40 +143,32 @@ func checkPoolLoss(times, pool []float64) error {
 	return nil
 }
 
-// tranchelets returns strikes from 0 to 1 that subdivide the quoted tranches.
-func tranchelets(quoted []Tranche) []float64 {
-	strikes := []float64{0}
-	for _, end := range append(distinctStrikes(quoted), 1) {
-		start := strikes[len(strikes)-1]
-		if end-start < minWidth/2 {
-			continue
-		}
-		cells := math.Ceil(surfaceCells * (math.Sqrt(end) - math.Sqrt(start)))
-		for i := 1.0; i < cells; i++ {
-			root := lerp(math.Sqrt(start), math.Sqrt(end), i/cells)
-			strikes = append(strikes, root*root)
-		}
-		strikes = append(strikes, end)
-	}
-	return strikes
-}
-
 // unknown numbers the expected loss of the tranchelet that ends at strikes[j], at times[i]; both count from 1.
 func (s LossSurface) unknown(i, j int) int { return (j-1)*(len(s.times)-1) + i - 1 }
 
-// nearest sets up the search for the arbitrage-free tranchelets that are nearest to those now in s.
-func (s LossSurface) nearest() projection {
+// tranchelets returns the expected loss between each two strikes on each date, in the order of the unknowns.
+func (s LossSurface) tranchelets() []float64 {
+	var losses []float64
+	for j := 1; j < len(s.strikes); j++ {
+		for i := 1; i < len(s.times); i++ {
+			losses = append(losses, (s.loss.At(i, j)-s.loss.At(i, j-1))/(s.strikes[j]-s.strikes[j-1]))
+		}
+	}
+	return losses
+}
+
+// nearest sets up the search for the arbitrage-free tranchelets that are nearest to the target.
+func (s LossSurface) nearest(target []float64) projection {
 	dates, cells := len(s.times)-1, len(s.strikes)-1
 	p := projection{
-		target: make([]float64, dates*cells), weight: make([]float64, dates*cells),
-		bandwidth: dates, lowest: s.unknown(1, cells), highest: s.unknown(dates, 1),
+		target: target, weight: make([]float64, len(target)),
+		bandwidth: min(dates, len(target)-1), lowest: s.unknown(1, cells), highest: s.unknown(dates, 1),
 	}
 	for i := 1; i <= dates; i++ {
 		// Distance is relative to the size of the loss, as in a chi-square, so remote tranchelets stay remote.
 		size := 1e-4
 		for j := cells; j >= 1; j-- {
 			here, width := s.unknown(i, j), s.strikes[j]-s.strikes[j-1]
-			p.target[here] = (s.loss.At(i, j) - s.loss.At(i, j-1)) / width
 			size = max(size, min(p.target[here], 1))
 			p.weight[here] = width / size
 			if j < cells {
@@ -149,9 +182,9 @@ func (s LossSurface) nearest() projection {
 	return p
 }
 
-// equations returns the linear conditions that keep the pool's loss on each date and reprice each quote, given
-// the tranchelets now in s.
-func (s LossSurface) equations(market []MaturityQuotes, current []float64) (*mat.Dense, []float64, error) {
+// equations returns the linear conditions that keep the pool's loss on each date and reprice each quote.
+func (s LossSurface) equations(ctx context.Context, market []MaturityQuotes) (*mat.Dense, []float64, error) {
+	current := s.tranchelets()
 	var rows, values []float64
 	add := func(t Tranche, times, weights []float64, excess float64) {
 		row := make([]float64, len(current))
@@ -171,7 +204,7 @@ func (s LossSurface) equations(market []MaturityQuotes, current []float64) (*mat
 	for _, m := range market {
 		w, weightsErr := m.Terms.Weights()
 		repriced, err := Reprice(s, m.Terms, m.Quotes)
-		if err = check.First(weightsErr, err); err != nil {
+		if err = check.First(ctx.Err(), weightsErr, err); err != nil {
 			return nil, nil, err
 		}
 		for _, r := range repriced {
@@ -197,12 +230,12 @@ func (s LossSurface) store(tranchelets []float64) {
 }
 
 // verify prices the quotes and the pool on the finished surface.
-func (s LossSurface) verify(market []MaturityQuotes, pool []float64) error {
+func (s LossSurface) verify(ctx context.Context, market []MaturityQuotes, pool []float64) error {
 	var failure error
 	worst := surfaceTolerance
 	for _, m := range market {
 		repriced, err := Reprice(s, m.Terms, m.Quotes)
-		if err != nil {
+		if err = check.First(ctx.Err(), err); err != nil {
 			return err
 		}
 		for _, r := range repriced {

@@ -114,16 +114,25 @@ func TestLossSurfaceFitsArbitrageFreeQuotes(t *testing.T) {
 	}
 }
 
-func TestLossSurfaceKeepsASoundPrior(t *testing.T) {
+// Given four tranches of a Gaussian pool, the surface should come close to its other tranches.
+func TestLossSurfaceInterpolatesSmoothly(t *testing.T) {
 	prior, terms := valid(vasicek(0.01)(0.3)), quarterly(5)
 	market := []tranche.MaturityQuotes{{Terms: terms, Quotes: quotesFrom(prior, terms, tranche.CDXIG())}}
 	surface := valid(tranche.FitLossSurface(t.Context(), prior, market, tranche.LossSurfaceOptions{}))
 	others := valid(tranche.Stack(0, 0.02, 0.05, 0.1, 0.2, 0.4))
+	tolerances := []float64{0.025, 0.025, 0.025, 0.025, 0.06} // the last tranche lies beyond the last quoted strike
 	for i, legs := range valid(tranche.Price(surface, terms, others...)) {
-		assert.InEpsilon(t, valid(tranche.Price(prior, terms, others[i]))[0].ParSpread(), legs.ParSpread(), 0.005, "%v", others[i])
+		assert.InEpsilon(t, valid(tranche.Price(prior, terms, others[i]))[0].ParSpread(), legs.ParSpread(), tolerances[i], "%v", others[i])
 	}
+	assert.InDelta(t, 0, valid(tranche.Price(surface, terms, span(0.65, 1)))[0].ExpectedLoss, 1e-7, "beyond the largest loss")
 	alone := valid(tranche.FitLossSurface(t.Context(), prior, market, tranche.LossSurfaceOptions{Work: portcredit.Work{Workers: 1}}))
 	assert.Equal(t, valid(tranche.Price(surface, terms, others...)), valid(tranche.Price(alone, terms, others...)))
+}
+
+func TestLossSurfaceFromTheIndexAlone(t *testing.T) {
+	prior := valid(vasicek(0.01)(0.3))
+	market := []tranche.MaturityQuotes{{Terms: quarterly(1), Quotes: quotesFrom(prior, quarterly(1), []tranche.Tranche{span(0, 1)})}}
+	assertReprices(t, valid(tranche.FitLossSurface(t.Context(), prior, market, tranche.LossSurfaceOptions{})), market, 1e-9)
 }
 
 func TestLossSurfaceRefusesQuotesWithArbitrage(t *testing.T) {

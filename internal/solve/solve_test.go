@@ -21,7 +21,7 @@ func TestRoot(t *testing.T) {
 	}{
 		"smooth":       {math.Cos, 0, 3, math.Pi / 2, 8},
 		"steep":        {func(x float64) float64 { return math.Exp(x) - 1e6 }, 50, 0, math.Log(1e6), 25},
-		"triple root":  {func(x float64) float64 { return math.Pow(x-1, 3) }, 0, 3, 1, 150},
+		"triple root":  {func(x float64) float64 { return (x - 1) * (x - 1) * (x - 1) }, 0, 3, 1, 150},
 		"step":         {func(x float64) float64 { return math.Copysign(1, x-0.3) }, 0, 1, 0.3, 50},
 		"infinite end": {math.Log, 0, 5, 1, 15},
 		"at an end":    {math.Sin, 0, 1, 0, 0},
