@@ -1,0 +1,108 @@
+// Custommodel writes a loss model of its own, checks it with tranchetest, and then uses the library on it: prices,
+// and the base-correlation skew that they imply. The model is in model.go and its test in model_test.go.
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/portcredit/portcredit/copula"
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/examples/internal/report"
+	"github.com/portcredit/portcredit/tranche"
+	"github.com/portcredit/portcredit/tranche/tranchetest"
+)
+
+func main() { report.Main(run) }
+
+func run(_ context.Context, r *report.Report) error {
+	var model crashModel
+	r.Flags.IntVar(&model.names, "names", 125, "names in the pool")
+	r.Flags.Float64Var(&model.hazard, "hazard", 0.01, "each name's hazard rate, per year")
+	r.Flags.Float64Var(&model.crashRate, "crash", 0.002, "the part of that rate at which all names default at once")
+	r.Flags.Float64Var(&model.recovery, "recovery", 0.4, "recovery, as a decimal")
+	r.Flags.Float64Var(&model.correlation, "correlation", 0.15, "correlation outside the crash, as a decimal")
+	if err := r.Start("A model of your own"); err != nil {
+		return err
+	}
+	r.Text("The pool has %d names with a hazard rate of %s a year. Of that, %s is a crash that takes every name at once; the rest "+
+		"follows the Gaussian copula at a correlation of %s. The model has one method, BaseLoss.",
+		model.names, report.Percent(model.hazard, 2), report.Percent(model.crashRate, 2), report.Percent(model.correlation, 0))
+
+	r.Heading("Check it")
+	if err := tranchetest.TestModel(model, tranchetest.Options{}); err != nil {
+		return err
+	}
+	r.Text("tranchetest.TestModel finds no arbitrage, and finds the model repeatable and safe to share between goroutines.")
+
+	r.Heading("Price with it")
+	// The model has no recoveries to amortise the senior tranche, so both sides use the convention without them.
+	terms, err := tranche.QuarterlyTerms(5, 0.03, tranche.PeriodEnd)
+	if err != nil {
+		return err
+	}
+	quotes, err := showPrices(r, model, terms)
+	if err != nil {
+		return err
+	}
+
+	r.Heading("Read its skew")
+	return showSkew(r, model, terms, quotes)
+}
+
+// gaussian returns the library's Gaussian copula on the same names.
+func gaussian(m crashModel) (tranche.Family, error) {
+	hazard, err := curve.FlatHazard(m.hazard)
+	if err != nil {
+		return nil, err
+	}
+	pool, err := copula.HomogeneousPool(m.names, hazard, m.recovery)
+	return copula.GaussianFamily(pool, copula.Options{}), err
+}
+
+// showPrices sets the model beside itself without the crash, and returns its par spreads as quotes.
+func showPrices(r *report.Report, model crashModel, terms tranche.Terms) ([]tranche.Quote, error) {
+	tranches, calm := tranche.CDXIGLegacy(), model
+	calm.crashRate = 0
+	with, err := tranche.Price(model, terms, tranches...)
+	if err != nil {
+		return nil, err
+	}
+	without, err := tranche.Price(calm, terms, tranches...)
+	if err != nil {
+		return nil, err
+	}
+	var quotes []tranche.Quote
+	var labels []string
+	table := r.Table("Five-year par spreads", "Tranche", "No crash (bp)", "With the crash (bp)", "Expected loss with it")
+	for i, t := range tranches {
+		table.Row(t, report.BP(without[i].ParSpread(), 2), report.BP(with[i].ParSpread(), 2), report.Percent(with[i].ExpectedLoss, 2))
+		quotes, labels = append(quotes, tranche.Quote{Tranche: t, Running: with[i].ParSpread()}), append(labels, t.String())
+	}
+	r.Plot(report.Figure{Title: "The crash moves risk to the senior tranches", X: "Tranche", Y: "Par spread (bp)", LogY: true, Categories: labels},
+		report.Bars("no crash", report.Scale(1e4, report.Map(without, tranche.Legs.ParSpread))),
+		report.Bars("with the crash", report.Scale(1e4, report.Map(with, tranche.Legs.ParSpread))))
+	return quotes, nil
+}
+
+func showSkew(r *report.Report, model crashModel, terms tranche.Terms, quotes []tranche.Quote) error {
+	family, err := gaussian(model)
+	if err != nil {
+		return err
+	}
+	skew, err := tranche.BootstrapBase(family, terms, quotes)
+	if err != nil {
+		return fmt.Errorf("base correlations of the model's prices: %w", err)
+	}
+	r.Text("Taken as quotes, these spreads give the Gaussian copula a base correlation at each strike.")
+	table := r.Table("Implied base correlations", "Strike", "Correlation")
+	var strikes, correlations []float64
+	for _, p := range skew.Correlations {
+		table.Row(report.Percent(p.Strike, 0), report.Percent(p.Correlation, 1))
+		strikes, correlations = append(strikes, 100*p.Strike), append(correlations, 100*p.Correlation)
+	}
+	r.Plot(report.Figure{Title: "The skew that a crash implies", X: "Strike (%)", Y: "Base correlation (%)"},
+		report.Dashed("no crash", strikes, report.Map(strikes, func(float64) float64 { return 100 * model.correlation })),
+		report.Line("with the crash", strikes, correlations), report.Points("with the crash", strikes, correlations))
+	return nil
+}

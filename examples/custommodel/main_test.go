@@ -1,0 +1,21 @@
+package main
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/portcredit/portcredit/examples/internal/report"
+)
+
+func TestRun(t *testing.T) {
+	var printed strings.Builder
+	folder := t.TempDir()
+	require.NoError(t, report.Run(t.Context(), run, &printed, "-names", "40", "-crash", "0", "-out", folder))
+	assert.Equal(t, 5, strings.Count(printed.String(), "15.0%"), "without a crash the skew is flat:\n%s", &printed)
+	assert.FileExists(t, filepath.Join(folder, "report.html"))
+	assert.ErrorContains(t, report.Run(t.Context(), run, &printed, "-crash", "0.5"), "crash rate ≤ hazard")
+}
