@@ -1,0 +1,73 @@
+package toploss
+
+import (
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
+	"github.com/portcredit/portcredit/internal/solve"
+	"github.com/portcredit/portcredit/marketdata"
+	"github.com/portcredit/portcredit/tranche"
+)
+
+func marketDays(t *testing.T, file string, options marketdata.Options) (days []Day) {
+	skipIfShort(t)
+	sets, _, err := marketdata.ReadTrancheHistory(marketdata.File(reftest.Data(t, file)), options)
+	require.NoError(t, err)
+	for _, set := range sets {
+		days = append(days, Day{QuoteSet: set, Terms: paperTerms(t, 5)})
+	}
+	return days
+}
+
+func fitOneToThree(t *testing.T, days []Day) (last Fit) {
+	for factors := 1; factors <= 3; factors++ {
+		fit := mustFit(t, days, Options{Factors: factors})
+		t.Logf("RMSE %.3f bp: %.4v", 1e4*fit.RMSE, fit.Model)
+		if factors > 1 {
+			assert.Less(t, fit.RMSE, last.RMSE)
+		}
+		last = fit
+	}
+	return last
+}
+
+func TestITraxxInTheCrisis(t *testing.T) {
+	fit := fitOneToThree(t, marketDays(t, "itraxx-s8/quotes.csv", marketdata.Options{}))
+	assert.LessOrEqual(t, fit.RMSE, 11.9e-4)
+	assert.True(t, slices.ContainsFunc(fit.Estimates, func(e Estimate) bool { return e.Factor == 2 && e.Parameter == JumpSize && !e.Identified }))
+}
+
+// The upfront becomes a running spread on the annuity of a tranche that decays at a constant rate.
+func TestITraxxWithEquityAsARunningSpread(t *testing.T) {
+	days := marketDays(t, "itraxx-s8/quotes.csv", marketdata.Options{})
+	for _, day := range days {
+		equity := day.Quotes[0]
+		var legs []tranche.Legs
+		mismatch := solve.Func(func(rate float64) (_ float64, err error) {
+			if legs, err = tranche.Price(Model{[]Factor{{JumpSize: 1, Intensity: rate}}}, day.Terms, equity.Tranche); err != nil {
+				return 0, err
+			}
+			return legs[0].Upfront(equity.Running) - equity.Upfront, nil
+		})
+		low, lowErr := mismatch.At(0)
+		high, highErr := mismatch.At(2)
+		_, err := solve.Root(mismatch, low, high, 1e-12)
+		require.NoError(t, errors.Join(lowErr, highErr, err))
+		day.Quotes[0] = tranche.Quote{Tranche: equity.Tranche, Running: legs[0].ParSpread()}
+	}
+	fit := mustFit(t, days, Options{})
+	t.Logf("RMSE %.3f bp: %.4v", 1e4*fit.RMSE, fit.Model)
+	assert.LessOrEqual(t, fit.RMSE, 11.9e-4)
+}
+
+func TestCDX45(t *testing.T) {
+	days := marketDays(t, "cdx45-series/cdx_timeseries.csv", marketdata.Options{Tenor: curve.Years(5), Coupon: 0.01})
+	require.Len(t, days, 9)
+	assert.Greater(t, fitOneToThree(t, days).RSquared, 0.99)
+}
