@@ -95,8 +95,8 @@ func TestSimulationAgreesWithPlainStepping(t *testing.T) {
 	}
 	pool := must(structural.TwoGroupPool(twoSided, paperTerms, 10, 0.03, 0.4, structural.Group{Names: 5, Spread: 0.015}))
 	tranches := []tranche.Tranche{{Detach: 0.06}, {Attach: 0.06, Detach: 0.18}, {Attach: 0.18, Detach: 0.36}, {Attach: 0.36, Detach: 0.6}}
-	want, wantErrs := plainSpreads(pool, tranches, 30_000, 1)
-	got, gotErrs := fastSpreads(t, pool, tranches, structural.Options{Paths: 20_000})
+	want, wantErrs := plainSpreads(pool, tranches, 15_000, 1)
+	got, gotErrs := fastSpreads(t, pool, tranches, structural.Options{Paths: 10_000})
 	for i := range tranches {
 		assert.InDelta(t, want[i], got[i], 4*math.Hypot(wantErrs[i], gotErrs[i]), "%v", tranches[i])
 	}

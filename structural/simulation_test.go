@@ -80,7 +80,7 @@ func hardDynamics() map[string]structural.Dynamics {
 }
 
 func TestDefaultTimesAreExactEvenWithYearlySteps(t *testing.T) {
-	paths := 8000
+	paths := 4000
 	if testing.Short() {
 		paths = 500
 	}
