@@ -1,6 +1,7 @@
 package copula_test
 
 import (
+	"flag"
 	"math"
 	"slices"
 	"testing"
@@ -237,6 +238,28 @@ func TestSplitLossesStayCloseToExactOnes(t *testing.T) {
 	gap := largestGap(must(exact.BaseLoss(times, cdxStrikes)), must(split.BaseLoss(times, cdxStrikes)))
 	t.Logf("largest error in a base loss: %.2g", gap)
 	require.Less(t, gap, 1e-7)
+}
+
+var large = flag.Bool("large", false, "also measure the lattice error on 10,000 names, which takes some seconds")
+
+func TestSplitLossesOnALargePool(t *testing.T) {
+	pool := unequalPool(1000)
+	if *large {
+		pool = unequalPool(10_000)
+	} else if testing.Short() {
+		t.Skip("a thousand unequal names")
+	}
+	coarse := gaussian(pool, 0.3)
+	unit := must(coarse.Lattice()).Unit
+	fine := must(copula.New(pool, copula.Gaussian{Correlation: 0.3}, copula.Options{LossUnit: unit / 4}))
+	got, want := must(coarse.LossDistribution(5)), must(fine.LossDistribution(5))
+	for _, level := range []float64{0.95, 0.99, 0.999} {
+		valueError := must(got.ValueAtRisk(level)) - must(want.ValueAtRisk(level))
+		shortfallError := must(got.ExpectedShortfall(level)) - must(want.ExpectedShortfall(level))
+		t.Logf("%d names, unit %.2g, level %v: errors of %.2g in value at risk and %.2g in shortfall", len(pool), unit, level, valueError, shortfallError)
+		require.Less(t, math.Abs(valueError), unit)
+		require.Less(t, math.Abs(shortfallError), unit/4)
+	}
 }
 
 func TestCorrelationOneDefaultsInOrderOfRisk(t *testing.T) {
