@@ -81,7 +81,7 @@ func ExampleModel_NthToDefault() {
 	// first 441 bp, second 139 bp
 }
 
-func ExampleFit() {
+func ExampleFitQuotes() {
 	hazard, _ := curve.FlatHazard(0.00382)
 	pool, _ := copula.HomogeneousPool(125, hazard, 0.4)
 	terms, _ := tranche.QuarterlyTerms(5, 0.03, tranche.Midpoint)
@@ -92,7 +92,7 @@ func ExampleFit() {
 		{Tranche: tranche.Tranche{Attach: 0.09, Detach: 0.12}, Running: 0.00056},
 	}
 	start := copula.DoubleT{Correlation: 0.2, DegreesOfFreedom: 4}
-	fit, err := copula.Fit(context.Background(), pool, start, terms, quotes, copula.FitOptions{})
+	fit, err := copula.FitQuotes(context.Background(), pool, start, terms, quotes, copula.FitOptions{})
 	fmt.Printf("correlation %.2f, %.1f degrees of freedom, %v\n", fit.Copula.Correlation, fit.Copula.DegreesOfFreedom, err)
 	// Output:
 	// correlation 0.15, 5.1 degrees of freedom, <nil>

@@ -10,29 +10,29 @@ import (
 	"github.com/portcredit/portcredit/tranche"
 )
 
-// FitOptions tunes [Fit].
+// FitOptions tunes [FitQuotes].
 type FitOptions struct {
 	tranche.FitOptions
 	Model Options `json:"model"`
 }
 
-// Fitted is a copula fitted to one day's quotes.
-type Fitted[C Copula] struct {
+// Fit is a copula fitted to one day's quotes.
+type Fit[C Copula] struct {
 	Copula C `json:"copula"`
 	tranche.ModelFit
 }
 
-// Fit moves all of a copula's parameters to fit the quotes, by [tranche.FitModel]. The search is local, so it runs
+// FitQuotes moves all of a copula's parameters to fit the quotes, by [tranche.FitModel]. The search is local, so it runs
 // from start and from the same copula at a low and a high correlation, and keeps the best.
 //
 // It keeps correlations to 0.99, degrees of freedom to 200, Alpha within [0.05, 50], Beta within ±0.9·Alpha and the
 // first threshold within ±5. Correlations by name are scaled together.
-func Fit[C Copula](ctx context.Context, pool Pool, start C, terms tranche.Terms, quotes []tranche.Quote, options FitOptions) (Fitted[C], error) {
+func FitQuotes[C Copula](ctx context.Context, pool Pool, start C, terms tranche.Terms, quotes []tranche.Quote, options FitOptions) (Fit[C], error) {
 	first, err := New(pool, start, options.Model)
 	if err != nil {
-		return Fitted[C]{}, err
+		return Fit[C]{}, err
 	}
-	var best Fitted[C]
+	var best Fit[C]
 	for i, from := range []Copula{
 		start,
 		start.mapCorrelation(func(rho float64) float64 { return 0.03 + rho/4 }),
@@ -44,14 +44,14 @@ func Fit[C Copula](ctx context.Context, pool Pool, start C, terms tranche.Terms,
 			return model.WithContext(ctx), err
 		}, parameters, terms, quotes, options.FitOptions)
 		if err != nil {
-			return Fitted[C]{}, err
+			return Fit[C]{}, err
 		}
 		fitted, isValue := build(fit.Values()).(C)
 		if !isValue {
-			return Fitted[C]{}, check.Invalid("copula", "is a %T; pass it by value", start)
+			return Fit[C]{}, check.Invalid("copula", "is a %T; pass it by value", start)
 		}
 		if i == 0 || fit.RMSE < best.RMSE {
-			best = Fitted[C]{fitted, fit}
+			best = Fit[C]{fitted, fit}
 		}
 	}
 	return best, nil

@@ -113,7 +113,7 @@ func requireFit[C copula.Copula](t *testing.T, truth, start C) {
 		t.Parallel()
 		pool := homogeneous(125, 0.02)
 		quotes := quotesAt(must(copula.New(pool, truth, copula.Options{})), twoYears, sixTranches[:5])
-		fit := must(copula.Fit(t.Context(), pool, start, twoYears, quotes, copula.FitOptions{}))
+		fit := must(copula.FitQuotes(t.Context(), pool, start, twoYears, quotes, copula.FitOptions{}))
 		require.True(t, fit.Converged)
 		require.Less(t, fit.RMSE, 1e-5)
 		requireSameLosses(t, must(copula.New(pool, truth, copula.Options{})), must(copula.New(pool, fit.Copula, copula.Options{})), 1e-6)
@@ -230,7 +230,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		"positions[0]":                failure(copula.Market{Pool: pool, Copula: flat}.JumpToDefault(t.Context(), tranche.Position{})),
 		"is nil":                      failure(copula.Market{Pool: pool}.Risk(t.Context(), positions...)),
 		"replace only one":            failure(copula.Market{Pool: pool, Copula: copula.Gaussian{Correlations: make([]float64, 3)}, Base: skew}.Model()),
-		"too few for 2":               failure(copula.Fit(t.Context(), pool, copula.DoubleT{DegreesOfFreedom: 4}, fiveYears, quotesAt(model, fiveYears, sixTranches[:1]), copula.FitOptions{})),
+		"too few for 2":               failure(copula.FitQuotes(t.Context(), pool, copula.DoubleT{DegreesOfFreedom: 4}, fiveYears, quotesAt(model, fiveYears, sixTranches[:1]), copula.FitOptions{})),
 	} {
 		require.ErrorIs(t, err, portcredit.ErrInvalidInput, cause)
 		require.ErrorContains(t, err, cause)

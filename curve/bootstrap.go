@@ -8,6 +8,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/enum"
 	"github.com/portcredit/portcredit/internal/solve"
 )
 
@@ -21,15 +22,15 @@ const (
 	EUR
 )
 
-var currencies = enum[Currency]{"currency", USD, []string{"USD", "EUR"}}
+var currencies = enum.New[Currency]("currency", []string{USD: "USD", EUR: "EUR"})
 
-func (c Currency) String() string { return currencies.name(c) }
+func (c Currency) String() string { return currencies.Name(c) }
 
 // MarshalText writes the currency's code.
-func (c Currency) MarshalText() ([]byte, error) { return currencies.marshal(c) }
+func (c Currency) MarshalText() ([]byte, error) { return currencies.Marshal(c) }
 
 // UnmarshalText reads "USD" or "EUR".
-func (c *Currency) UnmarshalText(text []byte) error { return currencies.unmarshal(c, text) }
+func (c *Currency) UnmarshalText(text []byte) error { return currencies.Unmarshal(c, text) }
 
 // Options are the choices of [Bootstrap]. The zero value gives the standard CDS model's USD curve.
 type Options struct {
@@ -51,8 +52,8 @@ func Bootstrap(trade Date, quotes []RateQuote, options Options) (Discount, error
 		checkDate("trade date", trade),
 		check.NotEmpty("rate quotes", len(quotes)),
 		check.Size("rate quotes", len(quotes), maxRateQuotes),
-		currencies.validate(options.Currency),
-		interpolations.validate(options.Interpolation),
+		currencies.Validate(options.Currency),
+		interpolations.Validate(options.Interpolation),
 	); err != nil {
 		return Discount{}, err
 	}

@@ -1,6 +1,9 @@
 package curve
 
-import "github.com/portcredit/portcredit/internal/check"
+import (
+	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/enum"
+)
 
 // RateQuote is one market interest rate.
 type RateQuote struct {
@@ -14,7 +17,7 @@ func (q RateQuote) Validate() error {
 	if q.Tenor == (Tenor{}) {
 		return check.Invalid("tenor", "is zero")
 	}
-	return check.First(q.Tenor.Validate(), instruments.validate(q.Instrument), checkRate("rate", q.Rate))
+	return check.First(q.Tenor.Validate(), instruments.Validate(q.Instrument), checkRate("rate", q.Rate))
 }
 
 // Instrument is the contract that a rate is quoted on. The zero Instrument is not set. In JSON it is "deposit",
@@ -30,12 +33,12 @@ const (
 	OIS
 )
 
-var instruments = enum[Instrument]{"instrument", Deposit, []string{"deposit", "swap", "ois"}}
+var instruments = enum.New[Instrument]("instrument", []string{Deposit: "deposit", Swap: "swap", OIS: "ois"})
 
-func (i Instrument) String() string { return instruments.name(i) }
+func (i Instrument) String() string { return instruments.Name(i) }
 
 // MarshalText writes the instrument's name.
-func (i Instrument) MarshalText() ([]byte, error) { return instruments.marshal(i) }
+func (i Instrument) MarshalText() ([]byte, error) { return instruments.Marshal(i) }
 
 // UnmarshalText reads "deposit", "swap" or "ois".
-func (i *Instrument) UnmarshalText(text []byte) error { return instruments.unmarshal(i, text) }
+func (i *Instrument) UnmarshalText(text []byte) error { return instruments.Unmarshal(i, text) }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/interp"
 
 	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/enum"
 )
 
 // Interpolation says how the logarithm of the discount factor runs between nodes. In JSON it is "log_linear" or
@@ -19,15 +20,15 @@ const (
 	CubicSpline
 )
 
-var interpolations = enum[Interpolation]{"interpolation", LogLinear, []string{"log_linear", "cubic_spline"}}
+var interpolations = enum.New[Interpolation]("interpolation", []string{LogLinear: "log_linear", CubicSpline: "cubic_spline"})
 
-func (i Interpolation) String() string { return interpolations.name(i) }
+func (i Interpolation) String() string { return interpolations.Name(i) }
 
 // MarshalText writes the interpolation's name.
-func (i Interpolation) MarshalText() ([]byte, error) { return interpolations.marshal(i) }
+func (i Interpolation) MarshalText() ([]byte, error) { return interpolations.Marshal(i) }
 
 // UnmarshalText reads "log_linear" or "cubic_spline".
-func (i *Interpolation) UnmarshalText(text []byte) error { return interpolations.unmarshal(i, text) }
+func (i *Interpolation) UnmarshalText(text []byte) error { return interpolations.Unmarshal(i, text) }
 
 func (i Interpolation) through(times, factors []float64) (Discount, error) {
 	if i == CubicSpline {

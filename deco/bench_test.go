@@ -29,19 +29,19 @@ func BenchmarkStudy(b *testing.B) {
 	}
 }
 
-func BenchmarkEstimate(b *testing.B) {
+func BenchmarkFitDECO(b *testing.B) {
 	residuals := simulate(b, lively, 125, 800, 1).Residuals
 	for b.Loop() {
-		require.NoError(b, errorOf(deco.Estimate(residuals, deco.Options{})))
+		require.NoError(b, errorOf(deco.FitDECO(residuals, deco.Options{})))
 	}
 }
 
-func BenchmarkEstimateDCC(b *testing.B) {
+func BenchmarkFitDCC(b *testing.B) {
 	residuals := simulate(b, lively, 125, 800, 1).Residuals
 	for _, neighbours := range []int{1, 0} {
 		b.Run(fmt.Sprint("neighbours=", neighbours), func(b *testing.B) {
 			for b.Loop() {
-				require.NoError(b, errorOf(deco.EstimateDCC(b.Context(), residuals, deco.DCCOptions{Neighbours: neighbours})))
+				require.NoError(b, errorOf(deco.FitDCC(b.Context(), residuals, deco.DCCOptions{Neighbours: neighbours})))
 			}
 		})
 	}

@@ -21,7 +21,7 @@ type DCC struct {
 	Beta  float64 `json:"beta"`
 }
 
-// DCCOptions controls [EstimateDCC].
+// DCCOptions controls [FitDCC].
 type DCCOptions struct {
 	// Neighbours pairs each name only with that many names after it in the panel, which costs O(n) a day.
 	// 0 means every pair, at O(n²).
@@ -48,10 +48,10 @@ type DCCFit struct {
 // dccClimbs is how many of the most likely starts are climbed from.
 const dccClimbs = 2
 
-// EstimateDCC fits scalar DCC to standardised residuals by composite likelihood: the mean of the pairs' bivariate
+// FitDCC fits scalar DCC to standardised residuals by composite likelihood: the mean of the pairs' bivariate
 // Gaussian likelihoods. Each pair runs over the days that both names have, less those on which every residual
 // is zero.
-func EstimateDCC(ctx context.Context, residuals panel.Panel, options DCCOptions) (DCCFit, error) {
+func FitDCC(ctx context.Context, residuals panel.Panel, options DCCOptions) (DCCFit, error) {
 	if err := check.First(parallel.Check(ctx, options.Work), check.NonNegative("neighbours", float64(options.Neighbours))); err != nil {
 		return DCCFit{}, err
 	}

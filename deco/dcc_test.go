@@ -78,7 +78,7 @@ func plainComposite(p panel.Panel, a, b float64) (logLikelihood []float64, corre
 
 func TestDCCAgreesWithThePlainRecursion(t *testing.T) {
 	residuals := punch(simulateDCC(t, deco.DCC{Alpha: 0.05, Beta: 0.9}, 5, 800), 0.1)
-	fit, err := deco.EstimateDCC(t.Context(), residuals, deco.DCCOptions{})
+	fit, err := deco.FitDCC(t.Context(), residuals, deco.DCCOptions{})
 	require.NoError(t, err)
 	require.True(t, fit.Converged && !fit.AtBoundary)
 	byDay, correlations := plainComposite(residuals, fit.Model.Alpha, fit.Model.Beta)
@@ -103,7 +103,7 @@ func TestDCCAgreesWithThePlainRecursion(t *testing.T) {
 	}
 	roundTrip(t, fit)
 
-	alone, err := deco.EstimateDCC(t.Context(), residuals, deco.DCCOptions{Work: watch(t)})
+	alone, err := deco.FitDCC(t.Context(), residuals, deco.DCCOptions{Work: watch(t)})
 	require.NoError(t, err)
 	assert.Equal(t, fit, alone)
 }
@@ -112,7 +112,7 @@ func TestDCCRecoversItsParameters(t *testing.T) {
 	truth := deco.DCC{Alpha: 0.03, Beta: 0.95}
 	residuals := simulateDCC(t, truth, 8, 2500)
 	for neighbours, pairs := range map[int]int{0: 28, 1: 7, math.MaxInt: 28} {
-		fit, err := deco.EstimateDCC(t.Context(), residuals, deco.DCCOptions{Neighbours: neighbours})
+		fit, err := deco.FitDCC(t.Context(), residuals, deco.DCCOptions{Neighbours: neighbours})
 		require.NoError(t, err)
 		assert.Equal(t, pairs, fit.Pairs)
 		assert.InDelta(t, truth.Alpha, fit.Model.Alpha, 3*fit.RobustStdErr.Alpha)
@@ -127,12 +127,12 @@ func TestDCCCountsThePairsThatItLeavesOut(t *testing.T) {
 			row[3] = panel.Value{}
 		}
 	}
-	fit, err := deco.EstimateDCC(t.Context(), residuals, deco.DCCOptions{})
+	fit, err := deco.FitDCC(t.Context(), residuals, deco.DCCOptions{})
 	require.NoError(t, err)
 	assert.Equal(t, []int{2, 4}, []int{fit.Pairs, fit.PairsLeftOut})
 
 	ctx, work := interrupt(t)
-	assert.ErrorIs(t, errorOf(deco.EstimateDCC(ctx, residuals, deco.DCCOptions{Work: work})), context.Canceled)
-	assert.ErrorIs(t, errorOf(deco.EstimateDCC(t.Context(), residuals, deco.DCCOptions{Neighbours: -1})), portcredit.ErrInvalidInput)
-	assert.ErrorIs(t, errorOf(deco.EstimateDCC(t.Context(), simulate(t, lively, 2001, 30, 1).Residuals, deco.DCCOptions{})), portcredit.ErrTooLarge)
+	assert.ErrorIs(t, errorOf(deco.FitDCC(ctx, residuals, deco.DCCOptions{Work: work})), context.Canceled)
+	assert.ErrorIs(t, errorOf(deco.FitDCC(t.Context(), residuals, deco.DCCOptions{Neighbours: -1})), portcredit.ErrInvalidInput)
+	assert.ErrorIs(t, errorOf(deco.FitDCC(t.Context(), simulate(t, lively, 2001, 30, 1).Residuals, deco.DCCOptions{})), portcredit.ErrTooLarge)
 }

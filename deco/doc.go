@@ -8,6 +8,6 @@
 // No matrix is ever formed, so a day costs O(n), and names may come and go.
 //
 // [Study] goes from a raw panel of CDS spreads, prices or returns to ρ(t) in one call. For residuals of your own,
-// use [Estimate]. A [Model] filters, forecasts and simulates. [EstimateDCC] drops the assumption of equal
+// use [FitDECO]. A [Model] filters, forecasts and simulates. [FitDCC] drops the assumption of equal
 // correlations, as a cross-check.
 package deco

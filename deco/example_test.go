@@ -39,13 +39,13 @@ func ExampleStudy() {
 	// left out: name 6
 }
 
-func ExampleEstimate() {
+func ExampleFitDECO() {
 	truth := deco.Model{Omega: 0.02, Alpha: 0.08, Beta: 0.87}
 	sample, err := truth.Simulate(deco.SimulationOptions{Names: 30, Days: 2000, Start: 0.3, Seed: 1})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fit, err := deco.Estimate(sample.Residuals, deco.Options{})
+	fit, err := deco.FitDECO(sample.Residuals, deco.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -76,13 +76,13 @@ func ExampleModel_Forecast() {
 	// Output: on day 60: 0.35, within 0.30 to 0.41
 }
 
-func ExampleEstimateDCC() {
+func ExampleFitDCC() {
 	truth := deco.Model{Omega: 0.02, Alpha: 0.08, Beta: 0.87}
 	sample, err := truth.Simulate(deco.SimulationOptions{Names: 10, Days: 1000, Start: 0.3, Seed: 1})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fit, err := deco.EstimateDCC(context.Background(), sample.Residuals, deco.DCCOptions{})
+	fit, err := deco.FitDCC(context.Background(), sample.Residuals, deco.DCCOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -25,7 +25,7 @@ func TestReference(t *testing.T) {
 	for _, c := range reftest.Cases[referenceCase](t, "deco.json") {
 		t.Run(c.Name, func(t *testing.T) {
 			require.Equal(t, "deco", c.Kind, "unknown kind")
-			fit, err := deco.Estimate(fromRows(t, c.Residuals), deco.Options{})
+			fit, err := deco.FitDECO(fromRows(t, c.Residuals), deco.Options{})
 			require.NoError(t, err)
 			assert.True(t, fit.Converged)
 			assert.InDeltaSlice(t, []float64{c.Want.Omega, c.Want.Alpha, c.Want.Beta}, vector(fit.Model), c.AbsTol)

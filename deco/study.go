@@ -56,7 +56,7 @@ type StudyFit struct {
 }
 
 // Study goes from a raw panel to its equicorrelation. For each name it takes daily changes, removes their mean by
-// the best ARMA model and their variance by GARCH(1,1); then it runs [Estimate] on the standardised residuals.
+// the best ARMA model and their variance by GARCH(1,1); then it runs [FitDECO] on the standardised residuals.
 //
 // A change needs a value on its day and on the row before, and a name's models run over the changes that it has.
 // A day on which no name moved is a holiday: it counts as a gap, and is listed as skipped.
@@ -102,9 +102,10 @@ func (o StudyOptions) validate(raw panel.Panel) error {
 	for _, row := range gaps.Values {
 		clear(row)
 	}
+	_, spreadErr := o.intensities(gaps)
 	order := o.largestOrder()
 	return check.First(
-		o.Input.validate(), o.Constraint.validate(), errorOf(o.intensities(gaps)),
+		o.Input.validate(), o.Constraint.validate(), spreadErr,
 		check.Between("largest order's p", float64(order.P), 0, maxOrder), check.Between("largest order's q", float64(order.Q), 0, maxOrder),
 	)
 }

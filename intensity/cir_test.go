@@ -74,10 +74,10 @@ func simulateCIR(c intensity.CIR, days int, seed uint64) (spreads []float64) {
 }
 
 func estimate(spreads []float64) (intensity.CIRFit, error) {
-	return intensity.EstimateCIR(panel.Series{Name: "A", Values: panel.Values(spreads)}, fiveYears, intensity.CIROptions{Step: 1.0 / 52})
+	return intensity.FitCIR(panel.Series{Name: "A", Values: panel.Values(spreads)}, fiveYears, intensity.CIROptions{Step: 1.0 / 52})
 }
 
-func TestEstimateCIRRecoversItsParametersWithinTheirErrors(t *testing.T) {
+func TestFitCIRRecoversItsParametersWithinTheirErrors(t *testing.T) {
 	truth := intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.06} // it stays clear of 0, where the fit has a boundary
 	// Forty years: over a few, the estimate of the speed is far from normal.
 	histories := 12
@@ -90,7 +90,7 @@ func TestEstimateCIRRecoversItsParametersWithinTheirErrors(t *testing.T) {
 		fit := must(estimate(spreads))
 		require.True(t, fit.Converged)
 		require.False(t, fit.AtBoundary)
-		assert.InEpsilon(t, fit.StdErr.Volatility, fit.SandwichStdErr.Volatility, 0.5)
+		assert.InEpsilon(t, fit.StdErr.Volatility, fit.RobustStdErr.Volatility, 0.5)
 		for i, z := range []float64{
 			(fit.Model.Speed - truth.Speed) / fit.StdErr.Speed,
 			(fit.Model.Mean - truth.Mean) / fit.StdErr.Mean,
@@ -107,14 +107,14 @@ func TestEstimateCIRRecoversItsParametersWithinTheirErrors(t *testing.T) {
 	}
 }
 
-func TestEstimateCIRWithGaps(t *testing.T) {
+func TestFitCIRWithGaps(t *testing.T) {
 	spreads := simulateCIR(intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.1}, 300, 1)
 	var everyOther []float64
 	for day := 0; day < len(spreads); day += 2 {
 		everyOther, spreads[day+1] = append(everyOther, spreads[day]), math.NaN()
 	}
 	fit := must(estimate(spreads))
-	coarse := must(intensity.EstimateCIR(panel.Series{Values: panel.Values(everyOther)}, fiveYears, intensity.CIROptions{Step: 2.0 / 52}))
+	coarse := must(intensity.FitCIR(panel.Series{Values: panel.Values(everyOther)}, fiveYears, intensity.CIROptions{Step: 2.0 / 52}))
 	assert.InDelta(t, coarse.LogLikelihood, fit.LogLikelihood, 1e-6)
 	assert.InEpsilon(t, coarse.Model.Volatility, fit.Model.Volatility, 1e-4)
 	roundTrip(t, fit)
@@ -133,7 +133,7 @@ func TestEstimateCIRWithGaps(t *testing.T) {
 	assert.InDelta(t, want, fit.LogLikelihood, 1e-6)
 }
 
-func TestEstimateCIRRefusesHopelessHistories(t *testing.T) {
+func TestFitCIRRefusesHopelessHistories(t *testing.T) {
 	flat := slices.Repeat([]float64{0.01}, 500)
 	for reason, spreads := range map[string][]float64{
 		"needs 30":        {0.01, 0.02},
@@ -148,7 +148,7 @@ func TestEstimateCIRRefusesHopelessHistories(t *testing.T) {
 	assert.ErrorIs(t, err, portcredit.ErrUnattainable)
 }
 
-func TestEstimateCIROnStaleQuotesStaysFinite(t *testing.T) {
+func TestFitCIROnStaleQuotesStaysFinite(t *testing.T) {
 	for _, jump := range []float64{0.0100001, 0.02, 7} {
 		fit, err := estimate(slices.Concat(slices.Repeat([]float64{0.01}, 40), slices.Repeat([]float64{jump}, 10)))
 		require.NoError(t, err, jump)
@@ -157,7 +157,7 @@ func TestEstimateCIROnStaleQuotesStaysFinite(t *testing.T) {
 	}
 }
 
-func BenchmarkEstimateCIR(b *testing.B) {
+func BenchmarkFitCIR(b *testing.B) {
 	spreads := simulateCIR(intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.1}, 800, 1)
 	for b.Loop() {
 		must(estimate(spreads))

@@ -16,7 +16,7 @@ import (
 	"github.com/portcredit/portcredit/panel"
 )
 
-// CIROptions controls [EstimateCIR].
+// CIROptions controls [FitCIR].
 type CIROptions struct {
 	// Step is the years from one row of the history to the next. If 0, it is the mean distance between the dates,
 	// or 1/252 for a history without dates.
@@ -26,10 +26,10 @@ type CIROptions struct {
 // CIRFit is an estimated square-root process with its path.
 type CIRFit struct {
 	Model CIR `json:"model"`
-	// StdErr is from the Hessian. SandwichStdErr holds also for steps that are not normal, as those of real spreads
+	// StdErr is from the Hessian. RobustStdErr holds also for steps that are not normal, as those of real spreads
 	// are not. Both take a bound that binds as known, and are nil if the likelihood is flat in some direction.
-	StdErr         *CIR `json:"std_err,omitempty"`
-	SandwichStdErr *CIR `json:"sandwich_std_err,omitempty"`
+	StdErr       *CIR `json:"std_err,omitempty"`
+	RobustStdErr *CIR `json:"robust_std_err,omitempty"`
 	// Intensities reprice each day's spread under Model; gaps stay gaps.
 	Intensities   panel.Series `json:"intensities"`
 	LogLikelihood float64      `json:"log_likelihood"` // of the spreads, given the first
@@ -45,12 +45,12 @@ const (
 	gradientStep, hessianStep = 1e-5, 1e-3
 )
 
-// EstimateCIR fits a [CIR] intensity to one name's history of par spreads, by Gaussian quasi-likelihood. Each
+// FitCIR fits a [CIR] intensity to one name's history of par spreads, by Gaussian quasi-likelihood. Each
 // day's intensity is the one that reprices its spread, and the same process both prices and moves it: there is no
 // risk premium. A quasi-Newton search runs from the best points of a grid, and the highest maximum is kept.
 //
 // It needs 30 to 100,000 positive spreads that are not all equal. A gap counts as a longer step.
-func EstimateCIR(spreads panel.Series, terms MonthlyTerms, options CIROptions) (CIRFit, error) {
+func FitCIR(spreads panel.Series, terms MonthlyTerms, options CIROptions) (CIRFit, error) {
 	h, err := newCIRHistory(spreads, terms, options)
 	if err != nil {
 		return CIRFit{}, err
@@ -74,7 +74,7 @@ func EstimateCIR(spreads panel.Series, terms MonthlyTerms, options CIROptions) (
 		return CIRFit{}, err
 	}
 	fit := CIRFit{Model: model, LogLikelihood: best.LogLikelihood, Converged: best.Converged, AtBoundary: best.AtBoundary}
-	fit.StdErr, fit.SandwichStdErr = h.stdErr(problem, best, model)
+	fit.StdErr, fit.RobustStdErr = h.stdErr(problem, best, model)
 	fit.Intensities = panel.Series{Name: spreads.Name, Dates: slices.Clone(spreads.Dates), Values: make([]panel.Value, len(spreads.Values))}
 	for i, day := range h.days {
 		intensity, err := grid.intensity(model.Mean, h.spreads[i])

@@ -4,7 +4,7 @@
 // whole index, and [AdjustToIndex] makes those curves agree with the index's own quotes. [CDS] is the standard
 // contract under the ISDA model; [Price] values a CDS on a plain schedule in years.
 //
-// For a history of spreads, [ConstantIntensities] gives each day's constant intensity, and [EstimateCIR] fits a
+// For a history of spreads, [ConstantIntensities] gives each day's constant intensity, and [FitCIR] fits a
 // square-root process.
 //
 // Spreads, upfronts, rates and recoveries are decimals. Values are the protection buyer's, and time 0 of every

@@ -98,13 +98,13 @@ func ExampleConstantIntensities() {
 	// Output: A starts at 0.0071; B has a second day: false
 }
 
-func ExampleEstimateCIR() {
+func ExampleFitCIR() {
 	// Twenty years of simulated weekly spreads.
 	spreads := simulateCIR(intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.06}, 1040, 1)
 	history := panel.Series{Name: "Simulated", Values: panel.Values(spreads)}
 
 	terms := intensity.MonthlyTerms{Maturity: 5, Recovery: 0.4, Rate: 0.04}
-	fit, err := intensity.EstimateCIR(history, terms, intensity.CIROptions{Step: 1.0 / 52})
+	fit, err := intensity.FitCIR(history, terms, intensity.CIROptions{Step: 1.0 / 52})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -91,7 +91,7 @@ func TestZeroValuesAreRefused(t *testing.T) {
 	refused(intensity.AdjustToIndex(trade, discount, []intensity.Name{{}}, spreads("5Y 100")))
 	refused(intensity.AdjustToIndex(trade, discount, threeNames(trade, discount), nil))
 	refused(intensity.ConstantIntensities(panel.Panel{}, 0.4, 0.03))
-	refused(intensity.EstimateCIR(panel.Series{}, fiveYears, intensity.CIROptions{}))
+	refused(intensity.FitCIR(panel.Series{}, fiveYears, intensity.CIROptions{}))
 	refused(intensity.CIR{}.Spread(intensity.MonthlyTerms{}, 0.01))
 
 	_, err := intensity.Bootstrap(trade, discount, make([]intensity.Quote, 1001), 0.4)
@@ -101,13 +101,13 @@ func TestZeroValuesAreRefused(t *testing.T) {
 	roundTrip(t, []intensity.Quote{{}, {Maturity: trade, Upfront: -0.01}})
 }
 
-func TestEstimateCIRAtExtremes(t *testing.T) {
+func TestFitCIRAtExtremes(t *testing.T) {
 	fit := func(scale, step float64, terms intensity.MonthlyTerms) {
 		history := make([]float64, 30)
 		for i := range history {
 			history[i] = scale * (2 + math.Sin(float64(i)))
 		}
-		sound(intensity.EstimateCIR(panel.Series{Values: panel.Values(history)}, terms, intensity.CIROptions{Step: step}))(t)
+		sound(intensity.FitCIR(panel.Series{Values: panel.Values(history)}, terms, intensity.CIROptions{Step: step}))(t)
 	}
 	for _, x := range []float64{math.NaN(), -1, 5e-324, 1e-12, 2, 200} {
 		fit(x, 0, fiveYears)

@@ -123,7 +123,7 @@ func TestCIROnRealHistories(t *testing.T) {
 			history.Dates = append(history.Dates, date(row[0]))
 			history.Values = append(history.Values, panel.Of(number(row[column])/1e4))
 		}
-		fit, err := intensity.EstimateCIR(history, fiveYears, intensity.CIROptions{})
+		fit, err := intensity.FitCIR(history, fiveYears, intensity.CIROptions{})
 		require.NoError(t, err, history.Name)
 		assert.True(t, fit.Converged, history.Name)
 		assert.NotNil(t, fit.StdErr, history.Name)

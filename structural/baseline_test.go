@@ -75,7 +75,7 @@ func plainSpreads(pool structural.Pool, tranches []tranche.Tranche, paths int, s
 	return spreads, stdErrs
 }
 
-func fastSpreads(tb testing.TB, pool structural.Pool, tranches []tranche.Tranche, options structural.Options) (spreads, stdErrs []float64) {
+func fastSpreads(tb testing.TB, pool structural.Pool, tranches []tranche.Tranche, options structural.SimulationOptions) (spreads, stdErrs []float64) {
 	options.Maturity = 5
 	for _, estimate := range must(tranche.PriceSimulated(must(structural.Simulate(tb.Context(), pool, options)), paperTerms, tranches...)) {
 		spreads, stdErrs = append(spreads, estimate.ParSpread()), append(stdErrs, estimate.ParSpreadStdErr())
@@ -96,7 +96,7 @@ func TestSimulationAgreesWithPlainStepping(t *testing.T) {
 	pool := must(structural.TwoGroupPool(twoSided, paperTerms, 10, 0.03, 0.4, structural.Group{Names: 5, Spread: 0.015}))
 	tranches := []tranche.Tranche{{Detach: 0.06}, {Attach: 0.06, Detach: 0.18}, {Attach: 0.18, Detach: 0.36}, {Attach: 0.36, Detach: 0.6}}
 	want, wantErrs := plainSpreads(pool, tranches, 15_000, 1)
-	got, gotErrs := fastSpreads(t, pool, tranches, structural.Options{Paths: 10_000})
+	got, gotErrs := fastSpreads(t, pool, tranches, structural.SimulationOptions{Paths: 10_000})
 	for i := range tranches {
 		assert.InDelta(t, want[i], got[i], 4*math.Hypot(wantErrs[i], gotErrs[i]), "%v", tranches[i])
 	}
@@ -118,7 +118,7 @@ func benchmarkSpreads(b *testing.B, price func(seed uint64) (spreads, stdErrs []
 
 func benchmarkPool(b *testing.B, pool structural.Pool, workers int) {
 	benchmarkSpreads(b, func(seed uint64) (spreads, stdErrs []float64) {
-		return fastSpreads(b, pool, paperTranches, structural.Options{Paths: 20_000, Seed: seed, Work: portcredit.Work{Workers: workers}})
+		return fastSpreads(b, pool, paperTranches, structural.SimulationOptions{Paths: 20_000, Seed: seed, Work: portcredit.Work{Workers: workers}})
 	})
 }
 

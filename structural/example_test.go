@@ -18,7 +18,7 @@ func Example() {
 	terms := must(tranche.QuarterlyTerms(5, 0.05, tranche.Midpoint))
 	pool := must(structural.HomogeneousPool(dynamics, terms, 125, 0.0045, 0.4))
 
-	simulation := must(structural.Simulate(context.Background(), pool, structural.Options{Maturity: 5, Paths: 4000}))
+	simulation := must(structural.Simulate(context.Background(), pool, structural.SimulationOptions{Maturity: 5, Paths: 4000}))
 	senior := must(tranche.PriceSimulated(simulation, terms, tranche.Tranche{Attach: 0.15, Detach: 0.3}))[0]
 	fmt.Printf("15-30%%: %.1f ± %.1f bp\n", 1e4*senior.ParSpread(), 1e4*senior.ParSpreadStdErr())
 	index := must(simulation.CheckIndex(terms))
@@ -62,7 +62,7 @@ func ExampleImpliedBarrier() {
 func ExampleMerge() {
 	var parts []*structural.Simulation
 	for job := range 3 {
-		options := structural.Options{Maturity: 5, Seed: 7, FirstPath: 200 * job, Paths: 200}
+		options := structural.SimulationOptions{Maturity: 5, Seed: 7, FirstPath: 200 * job, Paths: 200}
 		message := must(json.Marshal(must(structural.Simulate(context.Background(), paperPool, options))))
 
 		var part structural.Simulation
@@ -82,7 +82,7 @@ func ExampleStudy() {
 		Beta:   0.5, FirmVolatility: 0.2, Names: 125, Recovery: 0.4, IndexSpread: 0.004587,
 		Terms:    must(tranche.QuarterlyTerms(5, 0.05, tranche.PeriodEnd)),
 		Tranches: []tranche.Tranche{{Detach: 0.03}},
-	}, structural.Options{Paths: 2000}))
+	}, structural.SimulationOptions{Paths: 2000}))
 	equity := must(study.WithSystematicJumpShare(ctx, 0.6)).Points[0]
 	fmt.Printf("correlation %.2f, a change of %.2f\n", equity.Correlations[0], equity.Deviation)
 	// Output:

@@ -17,7 +17,7 @@ import (
 
 func TestBadNumbersAreRefused(t *testing.T) {
 	ctx, d, terms := t.Context(), paperDynamics, paperTerms
-	simulation := simulate(t, paperPool, structural.Options{Paths: 2})
+	simulation := simulate(t, paperPool, structural.SimulationOptions{Paths: 2})
 	reshaped := must(structural.Reshape(simulation, 5, structural.Shape{})).(fullModel)
 	expiries := []equityimplied.Expiry{modelExpiry(paperMarket, 5)}
 	for _, x := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), -1e300} {
@@ -32,7 +32,7 @@ func TestBadNumbersAreRefused(t *testing.T) {
 			errorOf(structural.NewPool(d, terms, []structural.NameQuote{{Notional: x, Spread: 0.01}})),
 			errorOf(structural.TwoGroupPool(d, terms, 5, x, 0.4, structural.Group{Names: 2, Spread: 0.01})),
 			errorOf(structural.TwoGroupPool(d, terms, 5, 0.01, 0.4, structural.Group{Names: 2, Spread: x})),
-			errorOf(structural.Simulate(ctx, paperPool, structural.Options{Maturity: x})),
+			errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: x})),
 			errorOf(simulation.BaseLoss([]float64{x}, []float64{1})), errorOf(simulation.BaseRecovery([]float64{1}, []float64{x})),
 			errorOf(simulation.LossDistribution(x)), errorOf(reshaped.LossDistribution(x)), errorOf(reshaped.BaseLoss([]float64{x}, []float64{1})),
 			errorOf(structural.Reshape(simulation, x, structural.Shape{})), errorOf(structural.Reshape(simulation, 5, structural.Shape{Power: x})),
@@ -51,7 +51,7 @@ func TestBadNumbersAreRefused(t *testing.T) {
 }
 
 func TestMissingAndMismatchedInputsAreRefused(t *testing.T) {
-	ctx, d, terms, quick := t.Context(), paperDynamics, paperTerms, structural.Options{Maturity: 5, Paths: 1}
+	ctx, d, terms, quick := t.Context(), paperDynamics, paperTerms, structural.SimulationOptions{Maturity: 5, Paths: 1}
 	simulation := simulate(t, paperPool, quick)
 	var (
 		noContext context.Context
@@ -68,10 +68,10 @@ func TestMissingAndMismatchedInputsAreRefused(t *testing.T) {
 		errorOf(structural.TwoGroupPool(d, terms, 5, 0.01, 0.4, structural.Group{Names: 5, Spread: 0.01})),
 		errorOf(structural.Pool{}.IndexSpread(terms)), structural.Pool{Dynamics: d, Names: []structural.Name{{Barrier: -1}}}.Validate(),
 		errorOf(structural.Simulate(noContext, paperPool, quick)), errorOf(structural.Simulate(ctx, structural.Pool{}, quick)),
-		errorOf(structural.Simulate(ctx, paperPool, structural.Options{})),
-		errorOf(structural.Simulate(ctx, paperPool, structural.Options{Maturity: 5, Paths: -1})),
-		errorOf(structural.Simulate(ctx, paperPool, structural.Options{Maturity: 5, FirstPath: -1})),
-		errorOf(structural.Simulate(ctx, paperPool, structural.Options{Maturity: 5, StepsPerYear: -1})),
+		errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{})),
+		errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: 5, Paths: -1})),
+		errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: 5, FirstPath: -1})),
+		errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: 5, StepsPerYear: -1})),
 		errorOf(simulation.BaseLoss([]float64{5.01}, []float64{1})), errorOf(simulation.BaseLoss(nil, nil)),
 		errorOf(simulation.CheckIndex(terms)), errorOf(simulation.CheckIndex(tranche.Terms{})),
 		errorOf(unset.BaseLoss([]float64{1}, []float64{1})), errorOf(unset.BaseRecovery([]float64{1}, []float64{1})),
@@ -98,11 +98,11 @@ func TestAbsurdSizesAreRefused(t *testing.T) {
 	for i, err := range []error{
 		errorOf(paperMarket.Calls(1, 1e-300, 1)),
 		errorOf(structural.HomogeneousPool(paperDynamics, paperTerms, math.MaxInt, 0.01, 0.4)),
-		errorOf(structural.Simulate(ctx, paperPool, structural.Options{Maturity: 5, Paths: math.MaxInt})),
-		errorOf(structural.Simulate(ctx, paperPool, structural.Options{Maturity: 5, FirstPath: math.MaxInt})),
-		errorOf(structural.Simulate(ctx, paperPool, structural.Options{Maturity: 200, StepsPerYear: 366})),
-		errorOf(structural.Simulate(ctx, busy, structural.Options{Maturity: 5})),
-		errorOf(structural.Simulate(ctx, wide, structural.Options{Maturity: 30})),
+		errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: 5, Paths: math.MaxInt})),
+		errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: 5, FirstPath: math.MaxInt})),
+		errorOf(structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: 200, StepsPerYear: 366})),
+		errorOf(structural.Simulate(ctx, busy, structural.SimulationOptions{Maturity: 5})),
+		errorOf(structural.Simulate(ctx, wide, structural.SimulationOptions{Maturity: 30})),
 	} {
 		assert.ErrorIs(t, err, portcredit.ErrTooLarge, "call %d", i)
 	}

@@ -76,7 +76,7 @@ func checkReferencePool(t *testing.T, c referenceCase) {
 		Dynamics: structural.Dynamics{Firm: c.Asset.at(c.Rate), SystematicVolatility: c.Beta * c.MarketSigma, SystematicJumpShare: c.SystematicWeight},
 		Names:    slices.Repeat([]structural.Name{{Notional: 1, Recovery: c.Recovery, Barrier: c.Barrier}}, c.Names),
 	}
-	simulation := must(structural.Simulate(t.Context(), pool, structural.Options{Maturity: c.Maturity}))
+	simulation := must(structural.Simulate(t.Context(), pool, structural.SimulationOptions{Maturity: c.Maturity}))
 	terms := must(tranche.QuarterlyTerms(c.Maturity, c.Rate, c.Convention))
 	for _, want := range wanted[[]struct {
 		tranche.Tranche

@@ -18,8 +18,8 @@ import (
 	"github.com/portcredit/portcredit/tranche"
 )
 
-// Options says what to simulate. Only Maturity is needed.
-type Options struct {
+// SimulationOptions says what to simulate. Only Maturity is needed.
+type SimulationOptions struct {
 	// Maturity is the last time, in years, that the simulation can price.
 	Maturity float64 `json:"maturity"`
 	// Paths is the number of paths; 0 means 100,000. Four times the paths halve the error.
@@ -106,7 +106,7 @@ type Simulation struct {
 
 // Simulate draws the pool's defaults. Jumps fall at their exact times and the barrier is watched continuously, so
 // each name's default time has the exact first-passage law.
-func Simulate(ctx context.Context, pool Pool, options Options) (*Simulation, error) {
+func Simulate(ctx context.Context, pool Pool, options SimulationOptions) (*Simulation, error) {
 	if err := check.First(parallel.Check(ctx, options.Work), check.Positive("maturity", options.Maturity)); err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ type fullModel interface {
 	tranche.DistributionModel
 }
 
-func simulate(t *testing.T, pool structural.Pool, options structural.Options) *structural.Simulation {
+func simulate(t *testing.T, pool structural.Pool, options structural.SimulationOptions) *structural.Simulation {
 	t.Helper()
 	options.Maturity = 5
 	simulation, err := structural.Simulate(t.Context(), pool, options)
@@ -43,7 +43,7 @@ func TestIntervalsCoverOverAHundredSeeds(t *testing.T) {
 	covered := 0
 	var spreads, variances [5][]float64
 	for seed := range uint64(100) {
-		simulation := simulate(t, paperPool, structural.Options{Paths: 1024, Seed: seed})
+		simulation := simulate(t, paperPool, structural.SimulationOptions{Paths: 1024, Seed: seed})
 		index := must(simulation.CheckIndex(paperTerms))
 		require.InEpsilon(t, paperSpread, index.Analytic, 1e-8)
 		if math.Abs(index.Simulated-index.Analytic) <= 1.96*index.StdErr {
@@ -85,7 +85,7 @@ func TestDefaultTimesAreExactEvenWithYearlySteps(t *testing.T) {
 		paths = 500
 	}
 	for name, dynamics := range hardDynamics() {
-		simulation := simulate(t, must(structural.NewPool(dynamics, paperTerms, unequalQuotes(6))), structural.Options{Paths: paths, StepsPerYear: 1})
+		simulation := simulate(t, must(structural.NewPool(dynamics, paperTerms, unequalQuotes(6))), structural.SimulationOptions{Paths: paths, StepsPerYear: 1})
 		index := must(simulation.CheckIndex(must(tranche.QuarterlyTerms(4.6, 0.05, tranche.Midpoint))))
 		assert.InDelta(t, index.Analytic, index.Simulated, 4*index.StdErr, name)
 		assert.Less(t, index.StdErr/index.Analytic, 2.5/math.Sqrt(float64(paths)), name)
@@ -117,7 +117,7 @@ func TestAnyNumberOfPathsIsFreeOfArbitrageWithTheAnalyticPoolLoss(t *testing.T) 
 	}
 	for _, pool := range pools {
 		for _, paths := range []int{1, 300} {
-			simulation := simulate(t, pool, structural.Options{Paths: paths})
+			simulation := simulate(t, pool, structural.SimulationOptions{Paths: paths})
 			assertNoArbitrage(t, simulation)
 			var loss, notional float64
 			for _, name := range pool.Names {
@@ -132,7 +132,7 @@ func TestAnyNumberOfPathsIsFreeOfArbitrageWithTheAnalyticPoolLoss(t *testing.T) 
 func TestModelsPassTheConformanceKit(t *testing.T) {
 	options := tranchetest.Options{Times: []float64{0.01, 0.25, 1.3, 4.99, 5}}
 	for _, pool := range []structural.Pool{paperPool, must(structural.NewPool(twoSided, paperTerms, unequalQuotes(7)))} {
-		simulation := simulate(t, pool, structural.Options{Paths: 200})
+		simulation := simulate(t, pool, structural.SimulationOptions{Paths: 200})
 		assert.NoError(t, tranchetest.TestModel(simulation, options))
 		assert.NoError(t, tranchetest.TestModel(must(structural.Reshape(simulation, 5, structural.Shape{ConstantHazard: true})), options))
 	}
@@ -147,7 +147,7 @@ func TestExtremePoolsAreSimulatedOrRefused(t *testing.T) {
 			Names:    slices.Repeat([]structural.Name{{Notional: 1, Recovery: 0.4, Barrier: -logUniform(random, 1e-6, 50)}}, 3),
 		}
 		maturity := logUniform(random, 1e-3, 30)
-		simulation, err := structural.Simulate(t.Context(), pool, structural.Options{Maturity: maturity, Paths: 40})
+		simulation, err := structural.Simulate(t.Context(), pool, structural.SimulationOptions{Maturity: maturity, Paths: 40})
 		if pool.Validate() != nil || firm.JumpRate*maturity > 100 && errors.Is(err, portcredit.ErrTooLarge) {
 			continue
 		}
@@ -161,7 +161,7 @@ func TestExtremePoolsAreSimulatedOrRefused(t *testing.T) {
 func TestRecoveryAmortisesTheIndex(t *testing.T) {
 	terms := must(tranche.QuarterlyTerms(5, 0.05, tranche.Midpoint))
 	for _, pool := range []structural.Pool{paperPool, must(structural.NewPool(paperDynamics, terms, unequalQuotes(12)))} {
-		simulation := simulate(t, pool, structural.Options{Paths: 1000})
+		simulation := simulate(t, pool, structural.SimulationOptions{Paths: 1000})
 		index := must(tranche.PriceSimulated(simulation, terms, tranche.Tranche{Detach: 1}))[0]
 		assert.InDelta(t, must(pool.IndexSpread(terms)), index.ParSpread(), 4*index.ParSpreadStdErr()+1e-10)
 		// The control fixes the loss, and leaves only the error in what is recovered.
@@ -171,11 +171,11 @@ func TestRecoveryAmortisesTheIndex(t *testing.T) {
 
 func TestSplitRunsMergeThroughJSONToTheSameBits(t *testing.T) {
 	pool := must(structural.HomogeneousPool(twoSided, paperTerms, 12, 0.01, 0.4))
-	whole := simulate(t, pool, structural.Options{Paths: 2500, Seed: 9, Work: portcredit.Work{Workers: 1}})
+	whole := simulate(t, pool, structural.SimulationOptions{Paths: 2500, Seed: 9, Work: portcredit.Work{Workers: 1}})
 	var parts []*structural.Simulation
 	for _, span := range [][2]int{{1007, 1493}, {0, 1000}, {1000, 7}} {
 		var part structural.Simulation
-		require.NoError(t, json.Unmarshal(must(json.Marshal(simulate(t, pool, structural.Options{FirstPath: span[0], Paths: span[1], Seed: 9}))), &part))
+		require.NoError(t, json.Unmarshal(must(json.Marshal(simulate(t, pool, structural.SimulationOptions{FirstPath: span[0], Paths: span[1], Seed: 9}))), &part))
 		parts = append(parts, &part)
 	}
 	merged := must(structural.Merge(must(structural.Merge(parts[:2]...)), parts[2]))
@@ -184,16 +184,16 @@ func TestSplitRunsMergeThroughJSONToTheSameBits(t *testing.T) {
 	assert.Equal(t, must(tranche.PriceSimulated(whole, paperTerms, paperTranches...)), must(tranche.PriceSimulated(merged, paperTerms, paperTranches...)))
 
 	assert.ErrorContains(t, errorOf(structural.Merge(whole, parts[2])), "path 1000 is in more than one")
-	assert.ErrorContains(t, errorOf(structural.Merge(whole, simulate(t, pool, structural.Options{FirstPath: 2500, Paths: 1}))), "seed")
+	assert.ErrorContains(t, errorOf(structural.Merge(whole, simulate(t, pool, structural.SimulationOptions{FirstPath: 2500, Paths: 1}))), "seed")
 }
 
 func TestSimulationIsSafeToShareAndKeepsNoInput(t *testing.T) {
 	pool := structural.Pool{Dynamics: paperDynamics, Names: slices.Clone(paperPool.Names)}
-	simulation := simulate(t, pool, structural.Options{Paths: 100})
-	price := func(maturity float64) []tranche.Estimate {
+	simulation := simulate(t, pool, structural.SimulationOptions{Paths: 100})
+	price := func(maturity float64) []tranche.SimulatedLegs {
 		return must(tranche.PriceSimulated(simulation, must(tranche.QuarterlyTerms(maturity, 0.05, tranche.Midpoint)), paperTranches...))
 	}
-	want := [][]tranche.Estimate{price(1), price(2)}
+	want := [][]tranche.SimulatedLegs{price(1), price(2)}
 	clear(pool.Names)
 	var group sync.WaitGroup
 	for i := range 4 {
@@ -203,7 +203,7 @@ func TestSimulationIsSafeToShareAndKeepsNoInput(t *testing.T) {
 }
 
 func TestOneSeedGivesSmoothPrices(t *testing.T) {
-	options := structural.Options{Paths: 2000}
+	options := structural.SimulationOptions{Paths: 2000}
 	base, stdErrs := fastSpreads(t, paperPool, paperTranches, options)
 	market := paperMarket
 	market.JumpRate, market.DownDecay = market.JumpRate*1.0001, market.DownDecay*1.0001
@@ -217,7 +217,7 @@ func TestCancellationStopsTheWorkers(t *testing.T) {
 	goroutines := runtime.NumGoroutine()
 	ctx, cancel := context.WithCancel(t.Context())
 	steps := 0
-	_, err := structural.Simulate(ctx, paperPool, structural.Options{Maturity: 5, Paths: 1e9, Work: portcredit.Work{Workers: 2, Progress: func(done, _ int) {
+	_, err := structural.Simulate(ctx, paperPool, structural.SimulationOptions{Maturity: 5, Paths: 1e9, Work: portcredit.Work{Workers: 2, Progress: func(done, _ int) {
 		steps = done
 		cancel()
 	}}})
@@ -234,7 +234,7 @@ func TestMemoryDoesNotGrowWithThePaths(t *testing.T) {
 	allocated := func(paths int) float64 {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		simulate(t, pool, structural.Options{Paths: paths, Work: portcredit.Work{Workers: 1}})
+		simulate(t, pool, structural.SimulationOptions{Paths: paths, Work: portcredit.Work{Workers: 1}})
 		runtime.ReadMemStats(&after)
 		return float64(after.TotalAlloc - before.TotalAlloc)
 	}

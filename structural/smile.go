@@ -103,7 +103,7 @@ func deviation(roots, baseline []float64) (_ float64, ok bool) {
 	return lowest, true
 }
 
-func (s *Study) imply(ctx context.Context, t tranche.Tranche, estimate tranche.Estimate) (SmilePoint, error) {
+func (s *Study) imply(ctx context.Context, t tranche.Tranche, estimate tranche.SimulatedLegs) (SmilePoint, error) {
 	if estimate.Annuity < minAnnuity {
 		return SmilePoint{}, check.Invalid("tranche "+t.String(), "is lost before its first coupon, so it has no spread")
 	}

@@ -38,7 +38,7 @@ func (b Baseline) pool(market Process) (Pool, error) {
 // compound correlations that results. All use the same random numbers. A Study is immutable.
 type Study struct {
 	baseline   Baseline
-	options    Options
+	options    SimulationOptions
 	family     tranche.Family
 	pool       Pool
 	simulation *Simulation
@@ -46,7 +46,7 @@ type Study struct {
 }
 
 // NewStudy simulates the baseline. The options serve every experiment too; a Maturity of 0 means that of the terms.
-func NewStudy(ctx context.Context, baseline Baseline, options Options) (*Study, error) {
+func NewStudy(ctx context.Context, baseline Baseline, options SimulationOptions) (*Study, error) {
 	baseline.Tranches = slices.Clone(baseline.Tranches)
 	baseline.Terms.Schedule.Periods = slices.Clone(baseline.Terms.Schedule.Periods)
 	options.Maturity = cmp.Or(options.Maturity, baseline.Terms.Schedule.Maturity())

@@ -20,7 +20,7 @@ var paperBaseline = structural.Baseline{
 
 func TestExperimentsMoveAsInThePaper(t *testing.T) {
 	ctx := t.Context()
-	study := must(structural.NewStudy(ctx, paperBaseline, structural.Options{Paths: 1500}))
+	study := must(structural.NewStudy(ctx, paperBaseline, structural.SimulationOptions{Paths: 1500}))
 	for _, point := range must(study.Baseline()).Points {
 		assert.True(t, point.HasDeviation)
 		assert.Zero(t, point.Deviation)
@@ -58,7 +58,7 @@ func TestDeviationStaysOnOneBranch(t *testing.T) {
 	baseline := paperBaseline
 	baseline.Market.JumpRate, baseline.Market.DownDecay, baseline.IndexSpread = 0.167, 2.26, 0.007
 	baseline.Tranches, baseline.LargePool = paperTranches[1:2], false
-	study := must(structural.NewStudy(t.Context(), baseline, structural.Options{Paths: 1000}))
+	study := must(structural.NewStudy(t.Context(), baseline, structural.SimulationOptions{Paths: 1000}))
 	before, after := must(study.Baseline()).Points[0], must(study.WithShape(t.Context(), structural.Shape{Power: 0.25})).Points[0]
 	require.Len(t, before.Correlations, 1)
 	require.Len(t, after.Correlations, 2)
@@ -69,14 +69,14 @@ func TestNoSolutionIsReportedAsSuch(t *testing.T) {
 	// One default in three names wipes out 15-20%, far more often than a large pool can; nothing reaches 60%.
 	baseline := paperBaseline
 	baseline.Names, baseline.Tranches = 3, []tranche.Tranche{{Attach: 0.15, Detach: 0.2}, {Attach: 0.6, Detach: 1}}
-	points := must(must(structural.NewStudy(t.Context(), baseline, structural.Options{Paths: 500})).Baseline()).Points
+	points := must(must(structural.NewStudy(t.Context(), baseline, structural.SimulationOptions{Paths: 500})).Baseline()).Points
 	for i, reason := range []string{"outside the attainable range", "every correlation"} {
 		assert.Contains(t, points[i].NoSolution, reason)
 		assert.Empty(t, points[i].Correlations)
 		assert.False(t, points[i].HasDeviation)
 	}
 	baseline.LargePool = false
-	assert.Len(t, must(must(structural.NewStudy(t.Context(), baseline, structural.Options{Paths: 500})).Baseline()).Points[0].Correlations, 1)
+	assert.Len(t, must(must(structural.NewStudy(t.Context(), baseline, structural.SimulationOptions{Paths: 500})).Baseline()).Points[0].Correlations, 1)
 }
 
 // halfLost is a model with no optional method, which has lost half of the pool for certain.
@@ -101,7 +101,7 @@ func TestShapes(t *testing.T) {
 }
 
 func TestReshapeKeepsWhatASimulationCanDo(t *testing.T) {
-	simulation := simulate(t, paperPool, structural.Options{Paths: 200})
+	simulation := simulate(t, paperPool, structural.SimulationOptions{Paths: 200})
 	model, ok := must(structural.Reshape(simulation, 5, structural.Shape{Power: 2})).(fullModel)
 	require.True(t, ok)
 	assertNoArbitrage(t, model)

@@ -42,7 +42,8 @@ func ExampleFitModel() {
 		fmt.Printf("%s %.4f ± %.4f\n", p.Name, p.Value, p.StdErr)
 	}
 	// Output:
-	// x
+	// hazard rate 0.0087 ± 0.0002
+	// correlation 0.2850 ± 0.0130
 }
 
 func vasicekAt(values []float64) (tranche.Model, error) { return vasicek(values[0])(values[1]) }

@@ -84,7 +84,7 @@ func TestATrancheCertainToBeLost(t *testing.T) {
 		assert.Equal(t, math.Inf(1), legs.ParSpread())
 		assert.Equal(t, legs.Protection, legs.Upfront(legs.ParSpread()))
 		assert.Equal(t, 0.9, legs.Convert(quoted(0, 1, 0.9, 0), legs.ParSpread()).Upfront)
-		assert.Equal(t, math.Inf(1), tranche.Estimate{Legs: legs}.ParSpreadStdErr())
+		assert.Equal(t, math.Inf(1), tranche.SimulatedLegs{Legs: legs}.ParSpreadStdErr())
 		assertSurvivesJSON(t, legs)
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/enum"
 	"github.com/portcredit/portcredit/internal/solve"
 )
 
@@ -23,17 +24,17 @@ const (
 	AtTheMoney
 )
 
-var mappings = enum[Mapping]{"mapping", []string{
+var mappings = enum.New[Mapping]("mapping", []string{
 	LossProportion: "loss_proportion", ProbabilityMatching: "probability_matching", AtTheMoney: "at_the_money",
-}}
+})
 
-func (m Mapping) String() string { return mappings.name(m) }
+func (m Mapping) String() string { return mappings.Name(m) }
 
 // MarshalText writes the mapping's name.
-func (m Mapping) MarshalText() ([]byte, error) { return mappings.marshal(m) }
+func (m Mapping) MarshalText() ([]byte, error) { return mappings.Marshal(m) }
 
 // UnmarshalText reads a mapping's name.
-func (m *Mapping) UnmarshalText(text []byte) error { return mappings.unmarshal(m, text) }
+func (m *Mapping) UnmarshalText(text []byte) error { return mappings.Unmarshal(m, text) }
 
 // Map returns the curve for a bespoke pool: the same correlations, each at the strike that is equivalent on the
 // two pools' losses at the maturity, in years. Mapping a pool onto itself returns its own curve.
@@ -44,7 +45,7 @@ func (c BaseCurve) Map(bespoke Family, maturity float64, rule Mapping) (BaseCurv
 	if err := check.First(
 		check.NotEmpty("base correlations", len(c.points)),
 		check.Positive("maturity", maturity),
-		mappings.validate(rule),
+		mappings.Validate(rule),
 	); err != nil {
 		return BaseCurve{}, err
 	}

@@ -1,8 +1,6 @@
 package tranche
 
 import (
-	"reflect"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/portcredit/portcredit/internal/check"
@@ -47,8 +45,7 @@ func (f Family) at(correlation float64) (Model, error) {
 }
 
 func checkModel(model Model) error {
-	value := reflect.ValueOf(model)
-	if kind := value.Kind(); model == nil || ((kind == reflect.Pointer || kind == reflect.Func) && value.IsNil()) {
+	if check.IsNil(model) {
 		return check.Invalid("model", "is nil")
 	}
 	return nil

@@ -21,22 +21,22 @@ type Batch struct {
 	Paths int
 }
 
-// Estimate is a tranche's simulated legs with their standard errors.
-type Estimate struct {
+// SimulatedLegs is a tranche's simulated legs with their standard errors.
+type SimulatedLegs struct {
 	Legs
 	StdErr     Legs    `json:"std_err"`    // the standard error of each field of Legs
 	Covariance float64 `json:"covariance"` // of the estimates of protection and annuity
 }
 
 // UpfrontStdErr returns the standard error of the upfront that goes with a running spread.
-func (e Estimate) UpfrontStdErr(running float64) float64 {
+func (e SimulatedLegs) UpfrontStdErr(running float64) float64 {
 	protection, premium := e.StdErr.Protection, running*e.StdErr.Annuity
 	return math.Sqrt(max(protection*protection-2*running*e.Covariance+premium*premium, 0))
 }
 
 // ParSpreadStdErr returns the standard error of the par spread, by the delta method. Like the spread, it is
 // infinite for a tranche with protection but no annuity.
-func (e Estimate) ParSpreadStdErr() float64 {
+func (e SimulatedLegs) ParSpreadStdErr() float64 {
 	if e.Annuity == 0 {
 		return math.Abs(e.ParSpread())
 	}
@@ -44,7 +44,7 @@ func (e Estimate) ParSpreadStdErr() float64 {
 }
 
 // PriceSimulated is [Price] with standard errors, which come from the scatter of the model's batches.
-func PriceSimulated(model SimulatedModel, terms Terms, tranches ...Tranche) ([]Estimate, error) {
+func PriceSimulated(model SimulatedModel, terms Terms, tranches ...Tranche) ([]SimulatedLegs, error) {
 	legs, err := Price(model, terms, tranches...)
 	if err != nil {
 		return nil, err
@@ -64,7 +64,7 @@ func PriceSimulated(model SimulatedModel, terms Terms, tranches ...Tranche) ([]E
 		}
 	}
 	meanPaths := stat.Mean(paths, nil)
-	estimates := make([]Estimate, len(tranches))
+	estimates := make([]SimulatedLegs, len(tranches))
 	for i, whole := range legs {
 		var variance Legs
 		var covariance float64
@@ -79,7 +79,7 @@ func PriceSimulated(model SimulatedModel, terms Terms, tranches ...Tranche) ([]E
 			covariance += weight * protection * annuity
 		}
 		stdErr := Legs{math.Sqrt(variance.Protection), math.Sqrt(variance.Annuity), math.Sqrt(variance.ExpectedLoss)}
-		estimates[i] = Estimate{whole, stdErr, covariance}
+		estimates[i] = SimulatedLegs{whole, stdErr, covariance}
 	}
 	return estimates, nil
 }

@@ -3,6 +3,7 @@ package tranche
 import (
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/enum"
 )
 
 // Convention says when losses are paid and on what notional the coupon runs. In JSON it is "midpoint" or
@@ -18,15 +19,15 @@ const (
 	PeriodEnd
 )
 
-var conventions = enum[Convention]{"convention", []string{Midpoint: "midpoint", PeriodEnd: "period_end"}}
+var conventions = enum.New[Convention]("convention", []string{Midpoint: "midpoint", PeriodEnd: "period_end"})
 
-func (c Convention) String() string { return conventions.name(c) }
+func (c Convention) String() string { return conventions.Name(c) }
 
 // MarshalText writes the convention's name.
-func (c Convention) MarshalText() ([]byte, error) { return conventions.marshal(c) }
+func (c Convention) MarshalText() ([]byte, error) { return conventions.Marshal(c) }
 
 // UnmarshalText reads "midpoint" or "period_end".
-func (c *Convention) UnmarshalText(text []byte) error { return conventions.unmarshal(c, text) }
+func (c *Convention) UnmarshalText(text []byte) error { return conventions.Unmarshal(c, text) }
 
 // Terms is all that turns expected losses into prices.
 type Terms struct {
@@ -40,7 +41,7 @@ type Terms struct {
 func QuarterlyTerms(maturity, rate float64, convention Convention) (Terms, error) {
 	schedule, scheduleErr := curve.Quarterly(maturity)
 	discount, discountErr := curve.FlatDiscount(rate)
-	if err := check.First(scheduleErr, discountErr, conventions.validate(convention)); err != nil {
+	if err := check.First(scheduleErr, discountErr, conventions.Validate(convention)); err != nil {
 		return Terms{}, err
 	}
 	return Terms{schedule, discount, convention}, nil
@@ -68,7 +69,7 @@ func StandardTerms(trade, maturity curve.Date, discount curve.Discount) (Terms, 
 
 // Validate checks the schedule, the curve and the convention.
 func (t Terms) Validate() error {
-	return check.First(t.Schedule.Validate(), t.Discount.Validate(), conventions.validate(t.Convention))
+	return check.First(t.Schedule.Validate(), t.Discount.Validate(), conventions.Validate(t.Convention))
 }
 
 // Weights is the legs as linear functions of a tranche's expected loss EL and amortisation AM at each of Times,

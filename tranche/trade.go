@@ -5,6 +5,7 @@ import (
 
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/internal/check"
+	"github.com/portcredit/portcredit/internal/enum"
 )
 
 // Side is the holder's side of a trade. It has no default. In JSON it is "buyer" or "seller".
@@ -16,15 +17,15 @@ const (
 	Seller                 // of protection
 )
 
-var sides = enum[Side]{"side", []string{Buyer: "buyer", Seller: "seller"}}
+var sides = enum.New[Side]("side", []string{Buyer: "buyer", Seller: "seller"})
 
-func (s Side) String() string { return sides.name(s) }
+func (s Side) String() string { return sides.Name(s) }
 
 // MarshalText writes the side's name.
-func (s Side) MarshalText() ([]byte, error) { return sides.marshal(s) }
+func (s Side) MarshalText() ([]byte, error) { return sides.Marshal(s) }
 
 // UnmarshalText reads "buyer" or "seller".
-func (s *Side) UnmarshalText(text []byte) error { return sides.unmarshal(s, text) }
+func (s *Side) UnmarshalText(text []byte) error { return sides.Unmarshal(s, text) }
 
 // Trade is a tranche on the standard CDS dates. Its strikes and notional are those of the confirmation, on the
 // original pool; Seasoning says what has defaulted since that pool was formed.
@@ -49,7 +50,7 @@ func (t Trade) Validate() error {
 	}
 	return check.First(
 		t.Tranche.Validate(),
-		sides.validate(t.Side),
+		sides.Validate(t.Side),
 		check.Between("notional", t.Notional, 0, maxNotional),
 		check.Fraction("coupon", t.Coupon),
 		check.Between("upfront", t.Upfront, -maxUpfront, maxUpfront),

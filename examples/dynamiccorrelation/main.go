@@ -86,7 +86,7 @@ func study(ctx context.Context, r *report.Report, market string, raw panel.Panel
 	path := fit.Series(market + " DECO")
 
 	// The two checks are extras: a market that defeats one of them still has its path.
-	dcc, err := deco.EstimateDCC(ctx, fit.Residuals, deco.DCCOptions{Neighbours: 5, Work: r.Work("Fitting DCC")})
+	dcc, err := deco.FitDCC(ctx, fit.Residuals, deco.DCCOptions{Neighbours: 5, Work: r.Work("Fitting DCC")})
 	if err != nil {
 		r.Text("There is no DCC cross-check: %v.", err)
 	} else {

@@ -26,7 +26,7 @@ func main() { report.Main(run) }
 func run(ctx context.Context, r *report.Report) (err error) {
 	var (
 		quotes  optionFile
-		options structural.Options
+		options structural.SimulationOptions
 	)
 	baseline := structural.Baseline{
 		Market: structural.Process{Volatility: 0.1, JumpRate: 0.125, DownDecay: 2.91},

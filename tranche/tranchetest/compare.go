@@ -110,7 +110,7 @@ func Compare(model, reference Builder, options CompareOptions) error {
 
 // prices is the legs of each tranche; their standard errors and perPath are zero for an exact model.
 type prices struct {
-	estimates []tranche.Estimate
+	estimates []tranche.SimulatedLegs
 	perPath   float64 // one path's weight in the estimates
 }
 
@@ -131,7 +131,7 @@ func (b Builder) price(s Scenario, terms tranche.Terms, tranches []tranche.Tranc
 		return prices{estimates, 1 / paths}, nil
 	}
 	legs, err := tranche.Price(model, terms, tranches...)
-	estimates := make([]tranche.Estimate, len(legs))
+	estimates := make([]tranche.SimulatedLegs, len(legs))
 	for i := range legs {
 		estimates[i].Legs = legs[i]
 	}

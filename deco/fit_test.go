@@ -19,7 +19,7 @@ import (
 
 func estimate(t *testing.T, residuals panel.Panel, constraint deco.Constraint) deco.Fit {
 	t.Helper()
-	fit, err := deco.Estimate(residuals, deco.Options{Constraint: constraint})
+	fit, err := deco.FitDECO(residuals, deco.Options{Constraint: constraint})
 	require.NoError(t, err)
 	return fit
 }
@@ -134,7 +134,7 @@ func TestConstraintModes(t *testing.T) {
 	roundTrip(t, deco.Options{Constraint: deco.InRange})
 	assert.ErrorIs(t, json.Unmarshal([]byte(`{"constraint":"free"}`), new(deco.Options)), portcredit.ErrInvalidInput)
 	assert.ErrorIs(t, (*deco.Constraint)(nil).UnmarshalText([]byte("in_range")), portcredit.ErrInvalidInput)
-	assert.ErrorIs(t, errorOf(deco.Estimate(s.Residuals, deco.Options{Constraint: 7})), portcredit.ErrInvalidInput)
+	assert.ErrorIs(t, errorOf(deco.FitDECO(s.Residuals, deco.Options{Constraint: 7})), portcredit.ErrInvalidInput)
 }
 
 func TestConstantCorrelation(t *testing.T) {
@@ -186,12 +186,12 @@ func TestEstimatorsRefuseBadResiduals(t *testing.T) {
 		{"collinear", altered(2, func(row []panel.Value, x float64) { row[1] = panel.Of(-x) })},
 	} {
 		for _, err := range []error{
-			errorOf(deco.Estimate(c.residuals, deco.Options{})), errorOf(deco.EstimateDCC(t.Context(), c.residuals, deco.DCCOptions{})),
+			errorOf(deco.FitDECO(c.residuals, deco.Options{})), errorOf(deco.FitDCC(t.Context(), c.residuals, deco.DCCOptions{})),
 		} {
 			assert.ErrorIs(t, err, portcredit.ErrInvalidInput, c.cause)
 			assert.ErrorContains(t, err, c.cause)
 		}
 	}
 	constant := altered(3, func(row []panel.Value, _ float64) { row[1] = panel.Of(0.1) })
-	assert.ErrorContains(t, errorOf(deco.Estimate(constant, deco.Options{})), "name 2: its residuals are constant")
+	assert.ErrorContains(t, errorOf(deco.FitDECO(constant, deco.Options{})), "name 2: its residuals are constant")
 }

@@ -12,7 +12,7 @@ import (
 // maxPersistence is where the strict inequality α + β < 1 is cut.
 const maxPersistence = 1 - 1e-8
 
-// Options controls [Estimate].
+// Options controls [FitDECO].
 type Options struct {
 	Constraint Constraint `json:"constraint"`
 }
@@ -32,10 +32,10 @@ type Fit struct {
 	AtBoundary bool `json:"at_boundary"`
 }
 
-// Estimate fits the model to standardised residuals by Gaussian quasi-likelihood. The first day's correlation is
+// FitDECO fits the model to standardised residuals by Gaussian quasi-likelihood. The first day's correlation is
 // the mean of the pairs' sample correlations. Newton's method runs from a grid of starts, and the highest
 // maximum is kept. It needs 30 days that are not skipped (see [Path]).
-func Estimate(residuals panel.Panel, options Options) (Fit, error) {
+func FitDECO(residuals panel.Panel, options Options) (Fit, error) {
 	return estimate(context.Background(), residuals, options.Constraint)
 }
 
