@@ -59,6 +59,28 @@ func TestStopsAndWaitsForItsSteps(t *testing.T) {
 	}
 }
 
+func TestReturnsTheErrorOfTheLowestStep(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	low, high := errors.New("low"), errors.New("high")
+	lastStarted, lastStopped := make(chan struct{}), make(chan struct{})
+	err := For(t.Context(), portcredit.Work{}, 100, func(ctx context.Context, i int) error {
+		switch i {
+		case 0: // fails last, and is not cancelled by the failure above it
+			<-lastStopped
+			assert.NoError(t, ctx.Err())
+			return low
+		case 1:
+			<-lastStarted
+			return high
+		}
+		close(lastStarted)
+		<-ctx.Done()
+		close(lastStopped)
+		return ctx.Err()
+	})
+	assert.Same(t, low, err)
+}
+
 func TestRefusesBadSettings(t *testing.T) {
 	var none context.Context
 	assert.ErrorIs(t, For(none, portcredit.Work{}, 1, nil), portcredit.ErrInvalidInput)
