@@ -1,9 +1,7 @@
 package copula_test
 
 import (
-	"flag"
 	"math"
-	"os"
 	"slices"
 	"testing"
 
@@ -12,16 +10,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/portcredit/portcredit/copula"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
 // TestMain seeds the property tests, unless the command line says otherwise.
-func TestMain(m *testing.M) {
-	if flag.Set("rapid.seed", "1") != nil || flag.Set("rapid.checks", "60") != nil {
-		panic("rapid's flags are missing")
-	}
-	os.Exit(m.Run())
-}
+func TestMain(m *testing.M) { reftest.RunSeeded(m, 60) }
 
 func anyPool(t *rapid.T) copula.Pool {
 	level := rapid.Float64Range(-7, -1).Draw(t, "log hazard")

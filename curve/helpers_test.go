@@ -5,10 +5,10 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 func must[T any](value T, err error) T {
@@ -31,14 +31,9 @@ func refuser(t *testing.T) func(_ any, err error) {
 // stored requires that the value is written as want and read back unchanged.
 func stored[T any](t *testing.T, value T, want string) {
 	t.Helper()
-	text, err := json.Marshal(value)
-	require.NoError(t, err)
-	if want != "" {
-		assert.JSONEq(t, want, string(text))
+	if text := reftest.RoundTrip(t, value); want != "" {
+		assert.JSONEq(t, want, text)
 	}
-	var back T
-	require.NoError(t, json.Unmarshal(text, &back))
-	assert.Equal(t, value, back)
 }
 
 func read[T any](text string) (value T, err error) {

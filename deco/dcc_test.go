@@ -16,6 +16,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/deco"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/panel"
 )
 
@@ -101,7 +102,7 @@ func TestDCCAgreesWithThePlainRecursion(t *testing.T) {
 		assert.InDelta(t, 0, mat.Sum(scores.ColView(i)), 0.01, "the gradient at the maximum")
 		assert.InEpsilon(t, math.Sqrt(sandwich.At(i, i)), stdErr, 1e-3)
 	}
-	roundTrip(t, fit)
+	reftest.RoundTrip(t, fit)
 
 	alone, err := deco.FitDCC(t.Context(), residuals, deco.DCCOptions{Work: watch(t)})
 	require.NoError(t, err)

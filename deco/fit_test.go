@@ -14,6 +14,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/deco"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/panel"
 )
 
@@ -93,7 +94,7 @@ func TestStandardErrorsAgreeWithDifferencesOfTheFilter(t *testing.T) {
 		assert.InEpsilon(t, math.Sqrt(-inverse.At(i, i)), vector(*fit.StdErr)[i], 1e-4)
 		assert.InEpsilon(t, math.Sqrt(sandwich.At(i, i)), vector(*fit.RobustStdErr)[i], 1e-4)
 	}
-	roundTrip(t, fit)
+	reftest.RoundTrip(t, fit)
 }
 
 func TestStartIsTheMeanPairwiseCorrelation(t *testing.T) {
@@ -131,7 +132,7 @@ func TestConstraintModes(t *testing.T) {
 	text, err := json.Marshal(deco.Options{Constraint: deco.InRange})
 	require.NoError(t, err)
 	assert.JSONEq(t, `{"constraint":"in_range"}`, string(text))
-	roundTrip(t, deco.Options{Constraint: deco.InRange})
+	reftest.RoundTrip(t, deco.Options{Constraint: deco.InRange})
 	assert.ErrorIs(t, json.Unmarshal([]byte(`{"constraint":"free"}`), new(deco.Options)), portcredit.ErrInvalidInput)
 	assert.ErrorIs(t, (*deco.Constraint)(nil).UnmarshalText([]byte("in_range")), portcredit.ErrInvalidInput)
 	assert.ErrorIs(t, errorOf(deco.FitDECO(s.Residuals, deco.Options{Constraint: 7})), portcredit.ErrInvalidInput)
@@ -146,7 +147,7 @@ func TestConstantCorrelation(t *testing.T) {
 			fit := estimate(t, s.Residuals, constraint)
 			assert.True(t, fit.Converged, seed)
 			assert.InDelta(t, rho, stat.Mean(fit.Correlation, nil), 0.05)
-			roundTrip(t, fit)
+			reftest.RoundTrip(t, fit)
 		}
 	}
 }
@@ -160,7 +161,7 @@ func TestADayOfZerosIsReportedAndChangesNothing(t *testing.T) {
 	assert.Equal(t, want.Model, fit.Model)
 	assert.Equal(t, want.LogLikelihood, fit.LogLikelihood)
 	assert.Equal(t, slices.Insert(want.Correlation, 100, want.Correlation[100]), fit.Correlation)
-	roundTrip(t, fit)
+	reftest.RoundTrip(t, fit)
 }
 
 func TestEstimatorsRefuseBadResiduals(t *testing.T) {

@@ -2,7 +2,6 @@ package deco_test
 
 import (
 	"context"
-	"encoding/json"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/deco"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/panel"
 )
 
@@ -42,15 +42,6 @@ func punch(p panel.Panel, share float64) panel.Panel {
 }
 
 func errorOf[T any](_ T, err error) error { return err }
-
-func roundTrip[T any](t *testing.T, value T) {
-	t.Helper()
-	text, err := json.Marshal(value)
-	require.NoError(t, err)
-	var back T
-	require.NoError(t, json.Unmarshal(text, &back))
-	assert.Equal(t, value, back)
-}
 
 func TestFilterAgreesWithFullMatrices(t *testing.T) {
 	residuals := punch(simulate(t, lively, 5, 200, 1).Residuals, 0.4)
@@ -92,7 +83,7 @@ func TestFilterRetracesASimulationInPieces(t *testing.T) {
 	s := simulate(t, lively, 8, 100, 2)
 	assert.Equal(t, s, simulate(t, lively, 8, 100, 2))
 	assert.NotEqual(t, s, simulate(t, lively, 8, 100, 3))
-	roundTrip(t, s)
+	reftest.RoundTrip(t, s)
 	rho := 0.3
 	for day := range s.Correlation {
 		require.Equal(t, s.Correlation[day], rho)
@@ -143,8 +134,8 @@ func TestForecast(t *testing.T) {
 	assert.InDelta(t, mean, forecast.Correlation[11], 4*math.Hypot(stdDev/math.Sqrt(3000), forecast.StdErr[11]))
 	assert.InEpsilon(t, stdDev/100, forecast.StdErr[11], 0.06)
 	assert.InDelta(t, 0.9, inside/3000, 0.025)
-	roundTrip(t, options)
-	roundTrip(t, forecast)
+	reftest.RoundTrip(t, options)
+	reftest.RoundTrip(t, forecast)
 
 	options.Work = watch(t)
 	alone, err := lively.Forecast(t.Context(), options)

@@ -66,7 +66,7 @@ func TestRealPanels(t *testing.T) {
 			require.NotNil(t, fit.StdErr)
 			assert.Greater(t, fit.RobustStdErr.Alpha, fit.StdErr.Alpha, "the tails are heavy")
 			assert.Greater(t, estimate(t, fit.Residuals, deco.InRange).LogLikelihood, fit.LogLikelihood)
-			roundTrip(t, fit)
+			reftest.RoundTrip(t, fit)
 
 			simplex := optimize.Problem{Func: func(x []float64) float64 {
 				path, err := deco.Model{Omega: x[0], Alpha: x[1], Beta: x[2]}.Filter(fit.Residuals, fit.Correlation[0])

@@ -13,6 +13,7 @@ import (
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/deco"
 	"github.com/portcredit/portcredit/garch"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/panel"
 )
 
@@ -50,8 +51,8 @@ func TestStudyFindsTheTruePathThroughGaps(t *testing.T) {
 	assert.Equal(t, []int{0}, fit.Skipped)
 	assert.Less(t, slices.Min(fit.Count[1:]), 20)
 	assert.Equal(t, estimate(t, fit.Residuals, deco.Stationary), fit.Fit)
-	roundTrip(t, options)
-	roundTrip(t, fit)
+	reftest.RoundTrip(t, options)
+	reftest.RoundTrip(t, fit)
 
 	options.Work = watch(t)
 	assert.Equal(t, fit, study(t, spreads, options))
@@ -101,7 +102,7 @@ func TestHopelessNamesAreReportedAndLeftOut(t *testing.T) {
 	for i, cause := range []string{"has 0 daily changes", "constant", "has 49 daily changes and needs 100", "on day 70"} {
 		assert.Contains(t, fit.Names[5+i].Failure, cause)
 	}
-	roundTrip(t, fit)
+	reftest.RoundTrip(t, fit)
 
 	options.MinChanges = 1000
 	fit, err := deco.Study(t.Context(), spreads, options)
@@ -123,7 +124,7 @@ func TestStaleQuotesAndHolidaysAreReported(t *testing.T) {
 	for i, name := range fit.Names {
 		assert.Equal(t, i == 2, name.Stale)
 	}
-	roundTrip(t, fit)
+	reftest.RoundTrip(t, fit)
 }
 
 func TestStudyRefusesBadInput(t *testing.T) {
@@ -160,6 +161,6 @@ func TestOneWildNameNeverSinksThePanel(t *testing.T) {
 		fit, err := deco.Study(t.Context(), returns, deco.StudyOptions{LargestOrder: firstOrder})
 		require.NoError(t, err, name)
 		assert.GreaterOrEqual(t, len(fit.Residuals.Names), 3, name)
-		roundTrip(t, fit)
+		reftest.RoundTrip(t, fit)
 	}
 }

@@ -14,23 +14,17 @@ import (
 	"github.com/portcredit/portcredit/copula"
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/equityimplied"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
 func failure[T any](_ T, err error) error { return err }
 
-func assertRoundTrip[T any](t *testing.T, value T) {
-	t.Helper()
-	var back T
-	require.NoError(t, json.Unmarshal(must(json.Marshal(value)), &back))
-	assert.Equal(t, value, back)
-}
-
 func TestInputsAndResultsRoundTrip(t *testing.T) {
-	assertRoundTrip(t, simulatedChain(marketSSVI, 5, 0.01, 1))
-	assertRoundTrip(t, equityimplied.Option{Put: true, Forward: 1, Strike: 2, Maturity: 3, Discount: 0.9})
-	assertRoundTrip(t, fiveYearDensity(paperSurface).Arbitrage())
-	assertRoundTrip(t, must(equityimplied.ImplyLoss(must(gaussian(0.3)), 5, equityimplied.ImpliedLossOptions{Steps: 50})))
+	reftest.RoundTrip(t, simulatedChain(marketSSVI, 5, 0.01, 1))
+	reftest.RoundTrip(t, equityimplied.Option{Put: true, Forward: 1, Strike: 2, Maturity: 3, Discount: 0.9})
+	reftest.RoundTrip(t, fiveYearDensity(paperSurface).Arbitrage())
+	reftest.RoundTrip(t, must(equityimplied.ImplyLoss(must(gaussian(0.3)), 5, equityimplied.ImpliedLossOptions{Steps: 50})))
 }
 
 func TestMissingArgumentsAreRefused(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/equityimplied"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 var (
@@ -89,7 +90,7 @@ func TestEveryDroppedRowIsReported(t *testing.T) {
 	}, clean.Dropped)
 	assert.Len(t, clean.Expiries[0].Points, 20)
 	assert.InEpsilon(t, forwardAt(1), clean.Expiries[0].Forward, 1e-12)
-	assertRoundTrip(t, clean)
+	reftest.RoundTrip(t, clean)
 }
 
 func TestUnusableChainsSayWhy(t *testing.T) {

@@ -12,7 +12,10 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/equityimplied"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
+
+func TestMain(m *testing.M) { reftest.RunSeeded(m, 100) }
 
 func expiriesOf(surface equityimplied.Surface, strikes int, maturities ...float64) []equityimplied.Expiry {
 	return must(simulatedChain(surface, strikes, 0, maturities...).Clean(noLimits)).Expiries
@@ -22,19 +25,19 @@ func TestFitsRecoverTheirOwnSurfaces(t *testing.T) {
 	quadratic := must(equityimplied.FitQuadratic(expiriesOf(paperSurface, 15, 0.1, 0.5)...))
 	assert.InDelta(t, paperSurface.Curvature, quadratic.Surface.Curvature, 1e-9)
 	assert.InDelta(t, 1, quadratic.Residuals.RSquared, 1e-12)
-	assertRoundTrip(t, quadratic)
+	reftest.RoundTrip(t, quadratic)
 
 	svi := must(equityimplied.FitSVI(expiriesOf(steepSmile, 30, 5)[0]))
 	assert.True(t, svi.Converged && !svi.AtBoundary)
 	assert.InDelta(t, steepSmile.Rho, svi.Surface.Rho, 1e-5)
 	assert.Less(t, svi.Residuals.MaxError, 1e-7)
-	assertRoundTrip(t, svi)
+	reftest.RoundTrip(t, svi)
 
 	ssvi := must(equityimplied.FitSSVI(expiriesOf(marketSSVI, 30, 2, 0.25, 1)...))
 	assert.True(t, ssvi.Converged && !ssvi.AtBoundary)
 	assert.InDeltaSlice(t, []float64{-0.6, 1.2, 0.4}, []float64{ssvi.Surface.Rho, ssvi.Surface.Eta, ssvi.Surface.Gamma}, 1e-7)
 	assert.InDeltaSlice(t, marketSSVI.Variances, ssvi.Surface.Variances, 1e-12)
-	assertRoundTrip(t, ssvi)
+	reftest.RoundTrip(t, ssvi)
 }
 
 func TestFitsOfAFlatSmileAreFlat(t *testing.T) {

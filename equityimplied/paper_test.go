@@ -14,6 +14,7 @@ import (
 	"github.com/portcredit/portcredit/copula"
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/equityimplied"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -150,7 +151,7 @@ func TestHistoryOutlivesADayThatCannotBeReached(t *testing.T) {
 	assert.Len(t, history[2].Tranches, 6)
 	assert.Len(t, history[2].FirstLoss, 4)
 	assert.Contains(t, history[2].Unattainable.Quote, "15-30%")
-	assertRoundTrip(t, history)
+	reftest.RoundTrip(t, history)
 	_, err := equityimplied.Compare(days[1])
 	assert.ErrorIs(t, err, portcredit.ErrUnattainable)
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/garch"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 var typical = garch.Model{Omega: 0.05, Alpha: 0.1, Beta: 0.85}
@@ -83,7 +84,7 @@ func TestIntegratedGARCH(t *testing.T) {
 	_, ok := m.LongRunVariance()
 	assert.False(t, ok)
 	series := must(m.Simulate(2000, 1))
-	roundTrip(t, must(m.Filter(series)))
+	reftest.RoundTrip(t, must(m.Filter(series)))
 	forecast := must(m.Forecast(series, 101))
 	assert.InDelta(t, 1, forecast.Variance[100]-forecast.Variance[0], 1e-9)
 

@@ -2,7 +2,6 @@ package garch_test
 
 import (
 	"context"
-	"encoding/json"
 	"math"
 	"slices"
 	"strings"
@@ -13,23 +12,14 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/garch"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
-
-// roundTrip also shows that a value holds no NaN or infinity, which JSON refuses.
-func roundTrip[T any](t *testing.T, value T) {
-	t.Helper()
-	text, err := json.Marshal(value)
-	require.NoError(t, err)
-	var back T
-	require.NoError(t, json.Unmarshal(text, &back))
-	assert.Equal(t, value, back)
-}
 
 func errorOf[T any](_ T, err error) error { return err }
 
 func TestOptionsRoundTrip(t *testing.T) {
-	roundTrip(t, garch.Options{WithMean: true, GJR: true, StudentT: true, Restarts: 3, Work: oneCore})
-	roundTrip(t, garch.ARMAOptions{Restarts: 3, Work: oneCore})
+	reftest.RoundTrip(t, garch.Options{WithMean: true, GJR: true, StudentT: true, Restarts: 3, Work: oneCore})
+	reftest.RoundTrip(t, garch.ARMAOptions{Restarts: 3, Work: oneCore})
 }
 
 func TestBadSeries(t *testing.T) {
@@ -138,16 +128,16 @@ func TestAwkwardSeriesGiveFiniteFits(t *testing.T) {
 			for _, options := range []garch.Options{{}, {WithMean: true}, {StudentT: true}, {WithMean: true, GJR: true, StudentT: true}} {
 				fit, err := garch.FitGARCH(t.Context(), series, options)
 				require.NoError(t, err)
-				roundTrip(t, fit)
-				roundTrip(t, must(fit.Model.Forecast(series, 3)))
+				reftest.RoundTrip(t, fit)
+				reftest.RoundTrip(t, must(fit.Model.Forecast(series, 3)))
 				assert.Equal(t, stale, fit.Stale)
 			}
 			selection, err := garch.SelectARMA(t.Context(), series, garch.ARMAOptions{})
 			require.NoError(t, err)
-			roundTrip(t, selection)
+			reftest.RoundTrip(t, selection)
 			assert.Equal(t, stale, selection.Best.Stale)
 			for _, row := range selection.Table {
-				roundTrip(t, must(row.Model.Forecast(series, 3)))
+				reftest.RoundTrip(t, must(row.Model.Forecast(series, 3)))
 			}
 			assert.Equal(t, original, series)
 		})
@@ -157,8 +147,8 @@ func TestAwkwardSeriesGiveFiniteFits(t *testing.T) {
 func TestShortestSeries(t *testing.T) {
 	for seed := range uint64(3) {
 		series := must(typical.Simulate(12, seed))
-		roundTrip(t, must(garch.SelectARMA(t.Context(), series, garch.ARMAOptions{})))
-		roundTrip(t, must(garch.FitARMA(t.Context(), series[:3], garch.Order{}, garch.ARMAOptions{})))
-		roundTrip(t, must(garch.Diagnose(series, 11)))
+		reftest.RoundTrip(t, must(garch.SelectARMA(t.Context(), series, garch.ARMAOptions{})))
+		reftest.RoundTrip(t, must(garch.FitARMA(t.Context(), series[:3], garch.Order{}, garch.ARMAOptions{})))
+		reftest.RoundTrip(t, must(garch.Diagnose(series, 11)))
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/intensity"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 func legsOf(trade curve.Date, discount curve.Discount, hazard curve.Hazard, quote intensity.Quote, recovery float64) intensity.Legs {
@@ -117,8 +118,8 @@ func TestBootstrapNames(t *testing.T) {
 		hazard := must(intensity.Bootstrap(trade, discount, c.Quotes, c.Recovery))
 		assert.Equal(t, intensity.Name{ID: c.ID, Notional: c.Notional, Recovery: c.Recovery, Curve: hazard}, names[i])
 	}
-	roundTrip(t, credits)
-	roundTrip(t, names)
+	reftest.RoundTrip(t, credits)
+	reftest.RoundTrip(t, names)
 
 	credits[0].Notional, credits[1].Quotes = -1, spreads("1Y 1000, 3Y 300")
 	_, err := intensity.BootstrapNames(trade, discount, credits)

@@ -13,6 +13,7 @@ import (
 	"github.com/portcredit/portcredit/intensity"
 	"github.com/portcredit/portcredit/internal/normal"
 	"github.com/portcredit/portcredit/internal/quadrature"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 func contract(trade, maturity string) intensity.CDS {
@@ -98,7 +99,7 @@ func TestLastCoupon(t *testing.T) {
 	assert.InDelta(t, -20_000, v.Upfront, 1e-8)
 	assert.InDelta(t, -25_555.56, v.Cash, 0.005)
 	assert.Zero(t, v.Legs.ParSpread())
-	roundTrip(t, v)
+	reftest.RoundTrip(t, v)
 }
 
 func TestLastDays(t *testing.T) {
@@ -110,7 +111,7 @@ func TestLastDays(t *testing.T) {
 	eve := contract("2024-12-19", "2024-12-20")
 	v = must(eve.Price(discount, hazard))
 	assert.InDelta(t, 6e6*-math.Expm1(-0.02/365), v.Cash, 1e-8)
-	roundTrip(t, v)
+	reftest.RoundTrip(t, v)
 	_, err := eve.QuotedSpread(discount, 1e-4)
 	assert.ErrorContains(t, err, "no premium left")
 }
@@ -170,7 +171,7 @@ func TestCS01(t *testing.T) {
 	assert.Equal(t, date("2028-12-20"), risk.Maturities[1])
 	assert.InDelta(t, 0, risk.Buckets[3], 1e-6, "the ten-year quote is beyond the contract")
 	assert.InEpsilon(t, risk.Parallel, floats.Sum(risk.Buckets), 1e-3)
-	roundTrip(t, risk)
+	reftest.RoundTrip(t, risk)
 
 	// At par, a basis point is worth the annuity, and an upfront quote has the risk of its spread.
 	cds.Coupon = 0.02

@@ -12,6 +12,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/intensity"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/panel"
 )
 
@@ -117,7 +118,7 @@ func TestFitCIRWithGaps(t *testing.T) {
 	coarse := must(intensity.FitCIR(panel.Series{Values: panel.Values(everyOther)}, fiveYears, intensity.CIROptions{Step: 2.0 / 52}))
 	assert.InDelta(t, coarse.LogLikelihood, fit.LogLikelihood, 1e-6)
 	assert.InEpsilon(t, coarse.Model.Volatility, fit.Model.Volatility, 1e-4)
-	roundTrip(t, fit)
+	reftest.RoundTrip(t, fit)
 
 	// The likelihood again, from exact intensities and a Jacobian by differences.
 	c, want := fit.Model, 0.0
@@ -153,7 +154,7 @@ func TestFitCIROnStaleQuotesStaysFinite(t *testing.T) {
 		fit, err := estimate(slices.Concat(slices.Repeat([]float64{0.01}, 40), slices.Repeat([]float64{jump}, 10)))
 		require.NoError(t, err, jump)
 		assert.Equal(t, jump >= 0.02, fit.AtBoundary, jump)
-		roundTrip(t, fit)
+		reftest.RoundTrip(t, fit)
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/intensity"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/panel"
 )
 
@@ -96,9 +97,9 @@ func TestZeroValuesAreRefused(t *testing.T) {
 
 	_, err := intensity.Bootstrap(trade, discount, make([]intensity.Quote, 1001), 0.4)
 	assert.ErrorIs(t, err, portcredit.ErrTooLarge)
-	roundTrip(t, intensity.CDS{})
-	roundTrip(t, contract("2025-11-19", "2030-12-20"))
-	roundTrip(t, []intensity.Quote{{}, {Maturity: trade, Upfront: -0.01}})
+	reftest.RoundTrip(t, intensity.CDS{})
+	reftest.RoundTrip(t, contract("2025-11-19", "2030-12-20"))
+	reftest.RoundTrip(t, []intensity.Quote{{}, {Maturity: trade, Upfront: -0.01}})
 }
 
 func TestFitCIRAtExtremes(t *testing.T) {

@@ -2,15 +2,11 @@ package intensity_test
 
 import (
 	"encoding/csv"
-	"encoding/json"
-	"errors"
-	"flag"
 	"os"
 	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/portcredit/portcredit"
@@ -19,12 +15,7 @@ import (
 	"github.com/portcredit/portcredit/internal/reftest"
 )
 
-func TestMain(m *testing.M) {
-	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "300"), flag.Set("rapid.nofailfile", "true")); err != nil {
-		panic(err)
-	}
-	os.Exit(m.Run())
-}
+func TestMain(m *testing.M) { reftest.RunSeeded(m, 300) }
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -61,15 +52,6 @@ func unattainable(t *testing.T, err error) portcredit.UnattainableError {
 	var target portcredit.UnattainableError
 	require.ErrorAs(t, err, &target)
 	return target
-}
-
-func roundTrip[T any](t *testing.T, value T) {
-	t.Helper()
-	text, err := json.Marshal(value)
-	require.NoError(t, err)
-	var back T
-	require.NoError(t, json.Unmarshal(text, &back))
-	assert.Equal(t, value, back)
 }
 
 // table returns the rows of a file of real data, header first.

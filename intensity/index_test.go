@@ -8,6 +8,7 @@ import (
 
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/intensity"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 func threeNames(trade curve.Date, discount curve.Discount) []intensity.Name {
@@ -56,7 +57,7 @@ func TestAdjustToIndex(t *testing.T) {
 			assert.InEpsilon(t, name.Curve.Rate(time)*adjusted.Factors[piece], adjusted.Names[i].Curve.Rate(time), 1e-15)
 		}
 	}
-	roundTrip(t, adjusted)
+	reftest.RoundTrip(t, adjusted)
 
 	again := must(intensity.AdjustToIndex(trade, discount, adjusted.Names, quotes))
 	assert.InDeltaSlice(t, []float64{1, 1, 1}, again.Factors, 1e-12)

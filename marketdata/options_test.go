@@ -1,9 +1,7 @@
 package marketdata_test
 
 import (
-	"encoding/json"
 	"math"
-	"reflect"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -11,17 +9,9 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/marketdata"
 )
-
-func assertRoundTrip(tb testing.TB, value any) {
-	tb.Helper()
-	data, err := json.Marshal(value)
-	require.NoError(tb, err)
-	back := reflect.New(reflect.TypeOf(value))
-	require.NoError(tb, json.Unmarshal(data, back.Interface()))
-	assert.Equal(tb, value, back.Elem().Interface())
-}
 
 const everyOption = `sheet=Data, encoding=cp1251,delimiter=tab,header=3,decimal=comma,Dates=DMY,units.spread=bps,units.rate=%,` +
 	`missing=0,missing=-999,"column.name=Firm, legal",skip=#4,where.Tier=SNRFOR,date=2025-11-19,tenor=5 Yr,index=CDX IG,` +
@@ -35,8 +25,8 @@ func TestOptionsAsText(t *testing.T) {
 		Date: day(t, "2025-11-19"), Tenor: curve.Years(5), Index: "CDX IG", Currency: "USD", Coupon: 0.01, Recovery: 0.25, Instrument: curve.OIS,
 	}
 	assert.Equal(t, want, options(t, everyOption))
-	assertRoundTrip(t, want)
-	assertRoundTrip(t, marketdata.Options{})
+	reftest.RoundTrip(t, want)
+	reftest.RoundTrip(t, marketdata.Options{})
 }
 
 func TestBadOptions(t *testing.T) {
@@ -61,10 +51,10 @@ func TestResultsRoundTripThroughJSON(t *testing.T) {
 	for name, read := range samples {
 		result, notes, err := read(text(sample(t, name)), marketdata.Options{})
 		require.NoError(t, err)
-		assertRoundTrip(t, result)
-		assertRoundTrip(t, notes)
+		reftest.RoundTrip(t, result)
+		reftest.RoundTrip(t, notes)
 	}
-	assertRoundTrip(t, marketdata.Error{File: "a.csv", Row: 2, Column: "5Y", Reason: "is wrong"})
+	reftest.RoundTrip(t, marketdata.Error{File: "a.csv", Row: 2, Column: "5Y", Reason: "is wrong"})
 }
 
 func TestNotesListEveryPlace(t *testing.T) {

@@ -1,12 +1,7 @@
 package structural_test
 
 import (
-	"encoding/json"
 	"math"
-	"testing"
-
-	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/portcredit/portcredit/structural"
 	"github.com/portcredit/portcredit/tranche"
@@ -40,11 +35,4 @@ func unequalQuotes(n int) []structural.NameQuote {
 		quotes[i] = structural.NameQuote{Notional: 1 + math.Sqrt(float64(i%3)), Recovery: 0.25 + 0.1*float64(i%4), Spread: 0.001 + 0.02*x*x}
 	}
 	return quotes
-}
-
-func assertRoundTrip[T any](t *testing.T, value T) {
-	t.Helper()
-	var read T
-	require.NoError(t, json.Unmarshal(must(json.Marshal(value)), &read))
-	assert.Equal(t, value, read)
 }

@@ -74,7 +74,7 @@ func TestFitRecoversTheMarket(t *testing.T) {
 	fit = must(structural.FitMarket(t.Context(), expiries, 0.02, structural.FitOptions{FreeVolatility: true}))
 	assert.InDeltaSlice(t, []float64{0.17, 0.8, 7}, []float64{fit.Process.Volatility, fit.Process.JumpRate, fit.Process.DownDecay}, 1e-5)
 	assert.InDelta(t, expiries[1].Points[4].Volatility.Mid(), fit.Volatilities[1][4], 1e-8)
-	assertRoundTrip(t, fit)
+	reftest.RoundTrip(t, fit)
 }
 
 func TestFitFlagsASmileThatJumpsCannotGive(t *testing.T) {

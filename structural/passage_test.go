@@ -12,6 +12,7 @@ import (
 	"github.com/portcredit/portcredit/intensity"
 	"github.com/portcredit/portcredit/internal/normal"
 	"github.com/portcredit/portcredit/internal/quadrature"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/internal/solve"
 	"github.com/portcredit/portcredit/structural"
 	"github.com/portcredit/portcredit/tranche"
@@ -124,8 +125,8 @@ func TestIntensityPricesTheCurve(t *testing.T) {
 	passage := must(structural.NewFirstPassage(paperDynamics.Firm, -0.922))
 	legs := must(intensity.Price(terms.Schedule, terms.Discount, passage, 0.4))
 	assert.InEpsilon(t, must(passage.Spread(terms, 0.4)), legs.ParSpread(), 2e-4)
-	assertRoundTrip(t, passage)
-	assertRoundTrip(t, structural.FirstPassage{})
+	reftest.RoundTrip(t, passage)
+	reftest.RoundTrip(t, structural.FirstPassage{})
 }
 
 func TestTwoGroupsSatisfyThePapersEquation(t *testing.T) {
@@ -152,7 +153,7 @@ func TestEachNameGetsItsOwnSpread(t *testing.T) {
 	for i, name := range pool.Names {
 		assert.InEpsilon(t, quotes[i].Spread, must(must(structural.NewFirstPassage(paperDynamics.Firm, name.Barrier)).Spread(paperTerms, name.Recovery)), 1e-8)
 	}
-	assertRoundTrip(t, pool)
+	reftest.RoundTrip(t, pool)
 	quotes[4].ID, quotes[4].Recovery = "Acme", 40
 	assert.ErrorContains(t, errorOf(structural.NewPool(paperDynamics, paperTerms, quotes)), "name 4 (Acme): recovery")
 }

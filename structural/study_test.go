@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/structural"
 	"github.com/portcredit/portcredit/tranche"
 )
@@ -44,9 +45,9 @@ func TestExperimentsMoveAsInThePaper(t *testing.T) {
 	assert.InEpsilon(t, paperSpread, groups.Index.Analytic, 1e-8)
 
 	independent := must(study.WithSystematicJumpShare(ctx, 0))
-	assertRoundTrip(t, independent)
+	reftest.RoundTrip(t, independent)
 	assert.Less(t, independent.Points[senior].Spread, 1e-5)
-	assertRoundTrip(t, paperBaseline)
+	reftest.RoundTrip(t, paperBaseline)
 
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()

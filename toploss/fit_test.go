@@ -2,7 +2,6 @@ package toploss
 
 import (
 	"context"
-	"encoding/json"
 	"math"
 	"slices"
 	"testing"
@@ -12,17 +11,9 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
-
-func assertRoundTrip[T any](t *testing.T, value T) {
-	t.Helper()
-	text, err := json.Marshal(value)
-	require.NoError(t, err)
-	var back T
-	require.NoError(t, json.Unmarshal(text, &back))
-	assert.Equal(t, value, back)
-}
 
 func mustFit(t *testing.T, days []Day, options Options) Fit {
 	t.Helper()
@@ -102,8 +93,8 @@ func TestFitTakesUpfrontsGapsWeightsAndOwnTerms(t *testing.T) {
 	}
 	assert.InDelta(t, -0.01, fit.Days[2].Repriced[1].SpreadError(), 1e-8)
 	assert.Equal(t, 12*5-6-1-12*2-6, fit.DegreesOfFreedom)
-	assertRoundTrip(t, fit)
-	assertRoundTrip(t, days[2])
+	reftest.RoundTrip(t, fit)
+	reftest.RoundTrip(t, days[2])
 }
 
 func TestFitFindsMeanReversion(t *testing.T) {
@@ -129,8 +120,8 @@ func TestOneDayFitsWithFixedVolatilities(t *testing.T) {
 	assert.Less(t, fit.RMSE, 1e-9)
 	assert.Zero(t, fit.DegreesOfFreedom)
 	assert.Equal(t, options.Fixed, fixed(Volatility, fit.Model))
-	assertRoundTrip(t, fit)
-	assertRoundTrip(t, options)
+	reftest.RoundTrip(t, fit)
+	reftest.RoundTrip(t, options)
 
 	fit = mustFit(t, days, Options{Fixed: append(options.Fixed, fixed(JumpSize, cdx4)...)})
 	assert.Less(t, fit.RMSE, 1e-9)

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/panel"
 )
 
@@ -44,7 +45,7 @@ func TestIndustryComponents(t *testing.T) {
 	assert.InDelta(t, 3.0/24, components[1].VarianceShare, 0.025)
 	assert.Greater(t, components[2].AdjustedRSquared, 0.95)
 	assert.Less(t, components[3].AdjustedRSquared, 0.1)
-	assertRoundTrip(t, components)
+	reftest.RoundTrip(t, components)
 
 	dummies := mat.NewDense(24, 3, nil)
 	for i := range 24 {

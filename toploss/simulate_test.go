@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 func TestSimulatedLossesMatchTheModel(t *testing.T) {
@@ -46,7 +47,7 @@ func TestPathsDependOnlyOnSeedAndNumber(t *testing.T) {
 	other, err := cdx4.Simulate(t.Context(), 5, SimulationOptions{Paths: 700, Seed: 4})
 	require.NoError(t, err)
 	assert.NotEqual(t, whole, other)
-	assertRoundTrip(t, whole)
+	reftest.RoundTrip(t, whole)
 }
 
 func TestSimulateRefuses(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -77,7 +78,7 @@ func TestCompareReproducesTableII(t *testing.T) {
 	assert.InDelta(t, 0.05, c.FPValue, 1e-5)
 	c, err = Compare(fit(9, 2, 1), fit(9, 3, 0))
 	require.NoError(t, err)
-	assertRoundTrip(t, c)
+	reftest.RoundTrip(t, c)
 	for _, pair := range [][2]Fit{{}, {fit(9, 3, 1), fit(9, 2, 2)}, {fit(9, 2, 1), fit(8, 3, 1)}, {fit(9, 2, math.NaN()), fit(9, 3, 1)}} {
 		assert.ErrorIs(t, errorOf(Compare(pair[0], pair[1])), portcredit.ErrInvalidInput)
 	}

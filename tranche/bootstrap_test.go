@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -75,7 +76,7 @@ func TestBootstrapReturnsTheStrikesBelowAFailure(t *testing.T) {
 	require.ErrorAs(t, err, &unattainable)
 	assertSkew(t, skewOf(0.03, 0.3, 0.07, 0.3), got.Correlations, 1e-8)
 	assert.Len(t, got.Repriced, 2)
-	assertSurvivesJSON(t, got)
+	reftest.RoundTrip(t, got)
 
 	spreadAt := func(correlation float64) float64 {
 		base := valid(tranche.NewBaseCurve(family, skewOf(0.07, 0.3, 0.15, correlation)))
@@ -192,7 +193,7 @@ func TestFindArbitrage(t *testing.T) {
 	assert.Equal(t, span(0.06, 0.07), found[0].Tranche)
 	assert.InDelta(t, -0.268, found[0].ExpectedLoss, 5e-4)
 	assert.Contains(t, found[0].String(), "6-7% at 5 years: negative expected loss")
-	assertSurvivesJSON(t, found)
+	reftest.RoundTrip(t, found)
 
 	times, strikes := []float64{2, 1, 1}, []float64{0.03, 0.07, 0.07, 1}
 	assert.Empty(t, valid(tranche.FindArbitrage(valid(vasicek(0.02)(0.3)), times, strikes)))

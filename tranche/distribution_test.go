@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -25,8 +26,8 @@ func TestDiscreteTail(t *testing.T) {
 	for loss, want := range map[float64]float64{0: 0.05, 0.09: 0.05, 0.1: 0.01, 1: 0} {
 		assert.InDelta(t, want, valid(d.Exceedance(loss)), 1e-15)
 	}
-	assertSurvivesJSON(t, d)
-	assertSurvivesJSON(t, tranche.Distribution{})
+	reftest.RoundTrip(t, d)
+	reftest.RoundTrip(t, tranche.Distribution{})
 }
 
 func TestBinomialMoments(t *testing.T) {
@@ -37,7 +38,7 @@ func TestBinomialMoments(t *testing.T) {
 	}
 	m := valid(valid(tranche.NewDistribution(outcomes)).Moments())
 	assert.InDeltaSlice(t, []float64{0.07, law.StdDev() / 50, law.Skewness(), 3 + law.ExKurtosis()}, []float64{m.Mean, m.StdDev, m.Skewness, m.Kurtosis}, 1e-11)
-	assertSurvivesJSON(t, m)
+	reftest.RoundTrip(t, m)
 	assert.Equal(t, tranche.Moments{Mean: 0.3}, valid(valid(tranche.NewDistribution([]tranche.Outcome{{Loss: 0.3, Probability: 1}})).Moments()))
 }
 

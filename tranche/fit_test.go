@@ -13,6 +13,7 @@ import (
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/copula"
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -71,7 +72,7 @@ func TestFitModelRecoversItsParameters(t *testing.T) {
 	for i, p := range fit.Repriced {
 		require.Equal(t, quotes[i], p.Quote)
 	}
-	assertSurvivesJSON(t, fit)
+	reftest.RoundTrip(t, fit)
 }
 
 // With no interest or coupon, an upfront is the expected loss, which here is the parameter: the fit is a weighted mean.

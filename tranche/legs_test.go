@@ -14,8 +14,11 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
+
+func TestMain(m *testing.M) { reftest.RunSeeded(m, 100) }
 
 // The pool here loses 6% and recovers 4% a year for certain, so the cash flows can be written down.
 func TestPriceAgainstCashFlows(t *testing.T) {
@@ -85,7 +88,7 @@ func TestATrancheCertainToBeLost(t *testing.T) {
 		assert.Equal(t, legs.Protection, legs.Upfront(legs.ParSpread()))
 		assert.Equal(t, 0.9, legs.Convert(quoted(0, 1, 0.9, 0), legs.ParSpread()).Upfront)
 		assert.Equal(t, math.Inf(1), tranche.SimulatedLegs{Legs: legs}.ParSpreadStdErr())
-		assertSurvivesJSON(t, legs)
+		reftest.RoundTrip(t, legs)
 	}
 }
 
@@ -147,9 +150,9 @@ func TestStandardSets(t *testing.T) {
 
 func TestInputsSurviveJSON(t *testing.T) {
 	terms := valid(tranche.QuarterlyTerms(1, 0.03, tranche.PeriodEnd))
-	assertSurvivesJSON(t, terms)
-	assertSurvivesJSON(t, valid(terms.Weights()))
-	assertSurvivesJSON(t, tranche.QuoteSet{Date: on("2007-01-31"), Tenor: curve.Years(5), Quotes: []tranche.Quote{quoted(0, 0.03, 0.1, 0.05)}})
+	reftest.RoundTrip(t, terms)
+	reftest.RoundTrip(t, valid(terms.Weights()))
+	reftest.RoundTrip(t, tranche.QuoteSet{Date: on("2007-01-31"), Tenor: curve.Years(5), Quotes: []tranche.Quote{quoted(0, 0.03, 0.1, 0.05)}})
 	assert.JSONEq(t, `{"attach":0,"detach":0.03,"running":0.05,"upfront":0.1}`, string(valid(json.Marshal(quoted(0, 0.03, 0.1, 0.05)))))
 	assert.Equal(t, `"period_end"`, string(valid(json.Marshal(tranche.PeriodEnd))))
 }
@@ -183,7 +186,7 @@ func TestPriceSimulated(t *testing.T) {
 	assert.InDelta(t, stat.Mean(upfronts, nil), estimates[0].Upfront(0.05), 1e-14)
 	assert.InEpsilon(t, stat.StdDev(upfronts, nil)/2, estimates[0].UpfrontStdErr(0.05), 1e-10)
 	assert.InEpsilon(t, stat.StdDev(spreads, nil)/2, estimates[0].ParSpreadStdErr(), 1e-3, "the delta method is of first order")
-	assertSurvivesJSON(t, estimates)
+	reftest.RoundTrip(t, estimates)
 
 	assert.ErrorContains(t, failure(tranche.PriceSimulated(model[:1], quarterly(5), span(0, 1))), "at least 2")
 	assert.ErrorIs(t, failure(tranche.PriceSimulated(nil, quarterly(5), span(0, 1))), portcredit.ErrInvalidInput)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/normal"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -24,7 +25,7 @@ func TestMappingTheIndexOntoItself(t *testing.T) {
 		for _, rule := range mappingRules {
 			index := valid(tranche.NewBaseCurve(family, skew))
 			assert.Equal(t, index.Points(), valid(index.Map(family, 5, rule)).Points(), "%v", rule)
-			assertSurvivesJSON(t, rule)
+			reftest.RoundTrip(t, rule)
 		}
 	}
 	family, skews, _ := datedMarket()

@@ -1,7 +1,6 @@
 package tranche_test
 
 import (
-	"encoding/json"
 	"math"
 	"testing"
 
@@ -116,15 +115,6 @@ func assertSkew(t *testing.T, want, got []tranche.BaseCorrelation, tolerance flo
 		assert.InDelta(t, want[i].Strike, got[i].Strike, tolerance)
 		assert.InDelta(t, want[i].Correlation, got[i].Correlation, tolerance, "at strike %v", want[i].Strike)
 	}
-}
-
-func assertSurvivesJSON[Value any](t *testing.T, value Value) {
-	t.Helper()
-	text, err := json.Marshal(value)
-	require.NoError(t, err)
-	var back Value
-	require.NoError(t, json.Unmarshal(text, &back), "%s", text)
-	assert.Equal(t, value, back)
 }
 
 // failure returns only the error of a call.

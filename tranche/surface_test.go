@@ -11,6 +11,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 	"github.com/portcredit/portcredit/tranche/tranchetest"
 )
@@ -68,8 +69,8 @@ func TestBootstrapSurface(t *testing.T) {
 		assertSkew(t, want.Correlations, got.Skews[i].Correlations, 1e-7)
 	}
 	assertReprices(t, valid(tranche.NewBaseSurface(family, got.Skews)), market, 1e-10)
-	assertSurvivesJSON(t, got)
-	assertSurvivesJSON(t, market)
+	reftest.RoundTrip(t, got)
+	reftest.RoundTrip(t, market)
 
 	market[1].Quotes[2].Upfront = 0.9
 	got, err := tranche.BootstrapSurface(family, market)

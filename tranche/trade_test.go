@@ -10,6 +10,7 @@ import (
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/curve"
+	"github.com/portcredit/portcredit/internal/reftest"
 	"github.com/portcredit/portcredit/tranche"
 )
 
@@ -71,10 +72,10 @@ func TestValueOfOneCoupon(t *testing.T) {
 	}
 	discounted := valid(tranche.Value(allOrNothing(0), on("2024-10-09"), flatRate(0.05), bought))[0]
 	assert.InDelta(t, -1e5*92/360*math.Exp(-0.05*72/365), discounted.PresentValue, 1e-8)
-	assertSurvivesJSON(t, values)
+	reftest.RoundTrip(t, values)
 	bought.Seasoning = afterDefaults(1)
-	assertSurvivesJSON(t, bought)
-	assertSurvivesJSON(t, valid(bought.Position(on("2024-10-09"), flatRate(0.05))))
+	reftest.RoundTrip(t, bought)
+	reftest.RoundTrip(t, valid(bought.Position(on("2024-10-09"), flatRate(0.05))))
 }
 
 // Seasoning must be the same as a model of the original pool in which the past defaults are certain.

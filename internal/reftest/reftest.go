@@ -1,4 +1,4 @@
-// Package reftest gives tests the reference cases and the real market data.
+// Package reftest gives tests the reference cases, the real market data and the helpers that they share.
 package reftest
 
 import (
