@@ -63,7 +63,8 @@ func (law *countLaw) compute(f *Factor, e *exponent, limit int, tolerance float6
 	constant.setTerm(&e.terms[0], f.Intensity, f.Drift)
 	excess := max(-constant.value-600, 0)
 	first := math.Exp(constant.value + excess)
-	counts := append(law.counts[:0], sloped{})
+	counts := resize(law.counts, 1)
+	counts[0] = sloped{}
 	counts[0].add(first, &constant)
 	counts[0].value = first
 

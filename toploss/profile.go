@@ -35,6 +35,7 @@ type profile struct {
 	markets []*market
 	rows    []int // where each day's residuals start, and last their number
 	workers int
+	known   []*point // minima found earlier on these days
 }
 
 func newProfile(s space, markets []*market, workers int) profile {
@@ -42,7 +43,7 @@ func newProfile(s space, markets []*market, workers int) profile {
 	for d, m := range markets {
 		rows[d+1] = rows[d] + len(m.quotes)
 	}
-	return profile{s, markets, rows, workers}
+	return profile{space: s, markets: markets, rows: rows, workers: workers}
 }
 
 // point is the profile at one value of the shared parameters.
@@ -151,6 +152,7 @@ func (p profile) minimise(ctx context.Context, x []float64, near *point, e effor
 	lower, upper := p.bounds()
 	rows, gain := len(best.residuals), best.sumSquares
 	var strides []float64
+	var longest float64 // step worth pricing, in strides
 	fit, err := solve.LeastSquares(solve.Problem{
 		Size: rows + len(x),
 		Residuals: func(dst, x []float64) error {
@@ -158,12 +160,15 @@ func (p profile) minimise(ctx context.Context, x []float64, near *point, e effor
 				copy(dst, best.residuals)
 				return nil
 			}
+			length := 0.0
 			for j, stride := range strides {
-				if math.Abs(x[j]-best.x[j]) > stride {
-					dst[0] = math.Inf(1)
-					return nil
-				}
+				length = max(length, math.Abs(x[j]-best.x[j])/stride)
 			}
+			if length > longest {
+				dst[0] = math.Inf(1)
+				return nil
+			}
+			longest = length / 2 // if this step fails, one much like it would too
 			err := p.evaluate(ctx, trial, x, best, e)
 			copy(dst, trial.residuals)
 			return err
@@ -172,12 +177,12 @@ func (p profile) minimise(ctx context.Context, x []float64, near *point, e effor
 		Jacobian: func(dst *mat.Dense, x []float64) error {
 			if !slices.Equal(x, best.x) {
 				best, trial, gain = trial, best, best.sumSquares-trial.sumSquares
-				if gain <= e.precision*best.sumSquares {
+				if gain <= e.precision*best.sumSquares || p.rejoins(best) {
 					return errSettled
 				}
 			}
 			copy(dst.RawMatrix().Data, best.jacobian)
-			strides = p.strides(x, p.markets[0].index)
+			strides, longest = p.strides(x, p.markets[0].index), 1
 			for j, stride := range strides {
 				dst.Set(rows+j, j, 0.3*math.Sqrt(gain)/stride)
 			}
@@ -190,4 +195,12 @@ func (p profile) minimise(ctx context.Context, x []float64, near *point, e effor
 	}
 	best.converged = fit.Converged
 	return best, err
+}
+
+// rejoins reports whether a descent has all but reached a better minimum that is already known.
+func (p profile) rejoins(at *point) bool {
+	return slices.ContainsFunc(p.known, func(known *point) bool {
+		ratio := at.sumSquares / known.sumSquares
+		return ratio >= 1 && ratio < 1.05 && floats.Distance(known.x, at.x, math.Inf(1)) < sameMinimum/2
+	})
 }

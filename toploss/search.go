@@ -90,6 +90,11 @@ func search(ctx context.Context, s space, markets []*market, starts int, seeds [
 				break
 			}
 		}
+		if r.effort == refine && field[0].sumSquares > 1e-4*problem.unbeatable() {
+			if field, err = problem.race(ctx, s.nudges(field[0].x), field, r.effort); err != nil {
+				return nil, err
+			}
+		}
 		roundDone()
 	}
 	return field[0], nil
@@ -113,6 +118,7 @@ func (p profile) race(ctx context.Context, entries, earlier []*point, e effort) 
 	if len(p.markets) < 4*daysPerTask {
 		across, p.workers = p.workers, 1
 	}
+	p.known = earlier
 	results := make([]*point, len(entries))
 	if err := parallel.For(ctx, portcredit.Work{Workers: across}, len(entries), func(ctx context.Context, i int) (err error) {
 		near := entries[i]
@@ -235,6 +241,20 @@ func (s space) neighbours(x []float64) []*point {
 				}
 			}
 			points = append(points, &point{x: s.encode(factors)})
+		}
+	}
+	return points
+}
+
+// nudges returns starts just either side of the smallest jump size, in case it rests against a kink.
+func (s space) nudges(x []float64) []*point {
+	var points []*point
+	for _, ratio := range []float64{0.97, 1.03} {
+		factors := s.decode(x)
+		smallest := slices.Index(factors, slices.MinFunc(factors, func(a, b Factor) int { return cmp.Compare(a.JumpSize, b.JumpSize) }))
+		factors[smallest].JumpSize *= ratio
+		if nudged := s.encode(factors); floats.Distance(nudged, x, 1) > 0.01 {
+			points = append(points, &point{x: nudged})
 		}
 	}
 	return points

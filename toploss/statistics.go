@@ -75,7 +75,7 @@ func (p profile) estimates(best *point, degreesOfFreedom int) []Estimate {
 		var variance, undetermined float64
 		for k, loading := range directions.RawRowView(column) {
 			if singular[k] > flat {
-				variance += math.Pow(loading/singular[k], 2)
+				variance += loading * loading / (singular[k] * singular[k])
 			} else {
 				undetermined += loading * loading
 			}

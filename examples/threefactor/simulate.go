@@ -20,7 +20,8 @@ func simulateDays(terms func(tranche.QuoteSet) (tranche.Terms, error)) ([]toplos
 		{JumpSize: 0.0526, Intensity: 0.014, Volatility: 0.25},
 		{JumpSize: 0.516, Intensity: 0.0012, Volatility: 0.17},
 	}
-	tranches := append(tranche.CDXIGLegacy()[:5], tranche.Tranche{Detach: 1})
+	tranches := tranche.CDXIGLegacy()
+	tranches[5].Attach = 0 // the index takes the place of the super senior
 	random := rand.New(rand.NewPCG(2005, 5))
 	start, err := curve.NewDate(2005, time.March, 21)
 	if err != nil {
