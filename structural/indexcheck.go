@@ -21,7 +21,7 @@ type IndexCheck struct {
 // spreads agree.
 func (s *Simulation) CheckIndex(terms tranche.Terms) (IndexCheck, error) {
 	weights, err := terms.Weights()
-	if err = check.First(s.validate(), err); err != nil {
+	if err = check.First(s.losses().Validate(), err); err != nil {
 		return IndexCheck{}, err
 	}
 	analytic, err := s.setup.Pool.IndexSpread(terms)
