@@ -22,6 +22,14 @@ type Day struct {
 	Pool     copula.Pool
 	Terms    tranche.Terms
 	Quotes   []tranche.Quote
+	// Tenors has the quotes of every maturity, this one included, shortest first. The published day has none.
+	Tenors []Tenor
+}
+
+// Tenor is the quotes of one maturity.
+type Tenor struct {
+	Maturity curve.Date
+	tranche.MaturityQuotes
 }
 
 // Published returns iTraxx Europe on 2007-01-31 as Hull's Options, Futures, and Other Derivatives sets it up: 125
@@ -106,6 +114,9 @@ func (f *Files) Load(r *report.Report) (Day, error) {
 	if day.Terms, err = tranche.StandardTerms(f.date, day.Maturity, discount); err != nil {
 		return Day{}, err
 	}
+	if day.Tenors, err = f.tenors(discount, sets); err != nil {
+		return Day{}, err
+	}
 	if day.Pool, err = intensity.BootstrapNames(f.date, discount, credits); err != nil {
 		return Day{}, err
 	}
@@ -122,6 +133,31 @@ func (f *Files) Load(r *report.Report) (Day, error) {
 	r.Text("The index is quoted at %s bp, so their hazard rates are scaled to match it at each quoted tenor.", report.BP(quoted.IndexSpread, 2))
 	day.Pool, err = f.adjusted(day.Pool, discount, sets)
 	return day, err
+}
+
+// LoadPool reads another file of names, such as a bespoke pool's, with the options of -read-names.
+func (f *Files) LoadPool(r *report.Report, path string, day Day) (copula.Pool, error) {
+	credits, err := read(r, marketdata.ReadCredits, path, f.readNames, day.Date)
+	if err != nil {
+		return nil, err
+	}
+	return intensity.BootstrapNames(day.Date, day.Terms.Discount, credits)
+}
+
+func (f *Files) tenors(discount curve.Discount, sets []tranche.QuoteSet) ([]Tenor, error) {
+	var tenors []Tenor
+	for _, set := range sets {
+		standard, err := curve.StandardMaturity(f.date, cmp.Or(set.Tenor, f.tenor))
+		if err != nil {
+			return nil, err
+		}
+		tenor := Tenor{cmp.Or(f.maturity, standard), tranche.MaturityQuotes{Quotes: set.Quotes}}
+		if tenor.Terms, err = tranche.StandardTerms(f.date, tenor.Maturity, discount); err != nil {
+			return nil, err
+		}
+		tenors = append(tenors, tenor)
+	}
+	return tenors, nil
 }
 
 func read[Result any](
