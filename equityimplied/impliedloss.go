@@ -101,17 +101,13 @@ func ContinuousSpreads(model tranche.Model, maturity float64, tranches ...tranch
 	return spreads, nil
 }
 
-// baseLossAt calls the model for one time and checks its answer, since a user's model may return anything.
 func baseLossAt(model tranche.Model, maturity float64, strikes []float64) ([]float64, error) {
 	if err := check.First(checkSet("model", model), check.Positive("maturity", maturity), check.Time("maturity", maturity)); err != nil {
 		return nil, err
 	}
-	grid, err := model.BaseLoss([]float64{maturity}, strikes)
+	grid, err := check.ModelGrid("model's BaseLoss", model.BaseLoss, []float64{maturity}, strikes)
 	if err != nil {
 		return nil, err
 	}
-	if grid == nil || grid.RawMatrix().Rows != 1 || grid.RawMatrix().Cols != len(strikes) {
-		return nil, check.Invalid("model's BaseLoss", "did not return one row of %d values", len(strikes))
-	}
-	return grid.RawRowView(0), check.Each("model's BaseLoss", grid.RawRowView(0), check.Finite)
+	return grid.RawRowView(0), nil
 }

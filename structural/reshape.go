@@ -76,19 +76,16 @@ func (r reshaped) share(t float64) (float64, error) {
 }
 
 func (r reshaped) BaseLoss(times, strikes []float64) (*mat.Dense, error) {
-	return r.scale(r.model.BaseLoss, times, strikes)
+	return r.scale("model's BaseLoss", r.model.BaseLoss, times, strikes)
 }
 
-func (r reshaped) scale(base func(times, strikes []float64) (*mat.Dense, error), times, strikes []float64) (*mat.Dense, error) {
+func (r reshaped) scale(field string, base func(times, strikes []float64) (*mat.Dense, error), times, strikes []float64) (*mat.Dense, error) {
 	if err := check.Grid(times, strikes); err != nil {
 		return nil, err
 	}
-	final, err := base([]float64{r.maturity}, strikes)
+	final, err := check.ModelGrid(field, base, []float64{r.maturity}, strikes)
 	if err != nil {
 		return nil, err
-	}
-	if final == nil || final.RawMatrix().Rows != 1 || final.RawMatrix().Cols != len(strikes) {
-		return nil, check.Invalid("model", "did not return one value for each strike")
 	}
 	grid := mat.NewDense(len(times), len(strikes), nil)
 	for i, t := range times {
@@ -109,7 +106,7 @@ type (
 )
 
 func (m recovering) BaseRecovery(times, strikes []float64) (*mat.Dense, error) {
-	return m.r.scale(m.r.model.(tranche.RecoveryModel).BaseRecovery, times, strikes)
+	return m.r.scale("model's BaseRecovery", m.r.model.(tranche.RecoveryModel).BaseRecovery, times, strikes)
 }
 
 // LossDistribution is the law at maturity with probability f(t), and otherwise no loss.

@@ -56,7 +56,7 @@ func baseLoss(model Model, times, strikes []float64) (*mat.Dense, error) {
 	if err := checkModel(model); err != nil {
 		return nil, err
 	}
-	return checkedGrid("model's BaseLoss", model.BaseLoss, times, strikes)
+	return check.ModelGrid("model's BaseLoss", model.BaseLoss, times, strikes)
 }
 
 // baseRecovery is baseLoss for recovered notional, which is zero for a model that has none.
@@ -65,29 +65,5 @@ func baseRecovery(model Model, times, strikes []float64) (*mat.Dense, error) {
 	if !ok {
 		return mat.NewDense(len(times), len(strikes), nil), nil
 	}
-	return checkedGrid("model's BaseRecovery", recovering.BaseRecovery, times, strikes)
-}
-
-func checkedGrid(field string, call func(times, strikes []float64) (*mat.Dense, error), times, strikes []float64) (*mat.Dense, error) {
-	if err := check.Grid(times, strikes); err != nil {
-		return nil, err
-	}
-	grid, err := call(times, strikes)
-	if err != nil {
-		return nil, err
-	}
-	if grid == nil {
-		return nil, check.Invalid(field, "returned neither a matrix nor an error")
-	}
-	if rows, columns := grid.Dims(); rows != len(times) || columns != len(strikes) {
-		return nil, check.Invalid(field, "returned %d × %d values for %d times and %d strikes", rows, columns, len(times), len(strikes))
-	}
-	for i, t := range times {
-		for j, value := range grid.RawRowView(i) {
-			if !check.IsFinite(value) {
-				return nil, check.Invalid(field, "returned %v at time %v and strike %v", value, t, strikes[j])
-			}
-		}
-	}
-	return grid, nil
+	return check.ModelGrid("model's BaseRecovery", recovering.BaseRecovery, times, strikes)
 }
