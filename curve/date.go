@@ -139,6 +139,9 @@ func (d Date) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
 
 // UnmarshalText reads what [Date.MarshalText] writes.
 func (d *Date) UnmarshalText(text []byte) (err error) {
+	if d == nil {
+		return check.Invalid("date", "is nil")
+	}
 	*d = Date{}
 	if len(text) > 0 {
 		*d, err = ParseDate(string(text))

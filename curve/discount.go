@@ -137,6 +137,9 @@ func (d Discount) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads what [Discount.MarshalJSON] writes, with the constructors' checks.
 func (d *Discount) UnmarshalJSON(text []byte) error {
+	if d == nil {
+		return check.Invalid("discount curve", "is nil")
+	}
 	var stored discountJSON
 	err := json.Unmarshal(text, &stored)
 	hasNodes := len(stored.Times)+len(stored.Factors) > 0

@@ -143,6 +143,9 @@ func (h Hazard) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads what [Hazard.MarshalJSON] writes, with the constructors' checks.
 func (h *Hazard) UnmarshalJSON(text []byte) error {
+	if h == nil {
+		return check.Invalid("hazard curve", "is nil")
+	}
 	var stored hazardJSON
 	err := json.Unmarshal(text, &stored)
 	switch {

@@ -89,6 +89,9 @@ func (t Tenor) MarshalText() ([]byte, error) { return []byte(t.String()), t.Vali
 
 // UnmarshalText reads the tenor as [ParseTenor] does.
 func (t *Tenor) UnmarshalText(text []byte) (err error) {
+	if t == nil {
+		return check.Invalid("tenor", "is nil")
+	}
 	*t, err = ParseTenor(string(text))
 	return err
 }

@@ -85,6 +85,9 @@ func (f FirstPassage) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads what [FirstPassage.MarshalJSON] writes, with the constructor's checks.
 func (f *FirstPassage) UnmarshalJSON(text []byte) error {
+	if f == nil {
+		return check.Invalid("first passage", "is nil")
+	}
 	var stored passageJSON
 	err := json.Unmarshal(text, &stored)
 	if *f = (FirstPassage{}); err == nil && stored != (passageJSON{}) {

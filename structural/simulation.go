@@ -153,6 +153,9 @@ func (s Simulation) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads what [Simulation.MarshalJSON] writes, and checks that the counts fit the pool and paths.
 func (s *Simulation) UnmarshalJSON(text []byte) error {
+	if s == nil {
+		return check.Invalid("simulation", "is nil")
+	}
 	var stored *simulationJSON
 	if err := json.Unmarshal(text, &stored); err != nil || stored == nil {
 		return err

@@ -237,6 +237,9 @@ func (d Distribution) MarshalJSON() ([]byte, error) { return json.Marshal(d.outc
 
 // UnmarshalJSON reads outcomes, with the checks of [NewDistribution].
 func (d *Distribution) UnmarshalJSON(text []byte) error {
+	if d == nil {
+		return check.Invalid("distribution", "is nil")
+	}
 	var outcomes []Outcome
 	err := json.Unmarshal(text, &outcomes)
 	if *d = (Distribution{}); err == nil && outcomes != nil {
