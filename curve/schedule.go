@@ -70,7 +70,8 @@ func (s Schedule) Validate() error {
 	return check.Between("schedule accrued", s.Accrued, 0, s.Periods[0].Accrual)
 }
 
-// Times returns the end of each period: the times at which a pricer asks a model for losses.
+// Times returns the end of each period: the times at which a pricer asks a model for losses. It passes on a
+// NaN: see [Schedule.Validate].
 func (s Schedule) Times() []float64 {
 	times := make([]float64, len(s.Periods))
 	for i, p := range s.Periods {
@@ -79,7 +80,7 @@ func (s Schedule) Times() []float64 {
 	return times
 }
 
-// Maturity returns the end of the last period, or 0 if there is none.
+// Maturity returns the end of the last period, or 0 if there is none. It passes on a NaN: see [Schedule.Validate].
 func (s Schedule) Maturity() float64 {
 	if len(s.Periods) == 0 {
 		return 0

@@ -45,7 +45,8 @@ type Path struct {
 	LogLikelihood float64 `json:"log_likelihood"` // Gaussian, with its constant
 }
 
-// Series returns the correlations under a name, ready for [panel.Align].
+// Series returns the correlations under a name, ready for [panel.Align]. As in [panel.Values], a NaN becomes a gap
+// and an infinity is passed on.
 func (p Path) Series(name string) panel.Series {
 	return panel.Series{Name: name, Dates: slices.Clone(p.Dates), Values: panel.Values(p.Correlation)}
 }

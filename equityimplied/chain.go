@@ -35,5 +35,5 @@ type BidAsk struct {
 	Ask float64 `json:"ask,omitempty"`
 }
 
-// Mid returns the mean of the bid and the ask.
+// Mid returns the mean of the bid and the ask, which is NaN or infinite if either is.
 func (b BidAsk) Mid() float64 { return b.Bid/2 + b.Ask/2 }

@@ -9,4 +9,7 @@
 //
 // A series is a slice of equally spaced, finite observations, oldest first, in any unit: results scale with it.
 // Time is counted in observations, so a variance is per observation, not per year.
+//
+// Functions with no error result, such as [Model.Persistence], check nothing: in the manner of package math, they
+// pass on a NaN or an infinity that they are given.
 package garch

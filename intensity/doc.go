@@ -9,4 +9,7 @@
 //
 // Spreads, upfronts, rates and recoveries are decimals. Values are the protection buyer's, and time 0 of every
 // curve is the trade date.
+//
+// Functions with no error result, such as [Legs.Upfront], check nothing: in the manner of package math, they pass on
+// a NaN or an infinity that they are given.
 package intensity

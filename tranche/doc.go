@@ -7,4 +7,7 @@
 //
 // Strikes and losses are fractions of pool notional. Legs and quotes are per unit of tranche notional, and an
 // upfront is positive when the protection buyer pays it.
+//
+// Functions with no error result, such as [Legs.Upfront] and [Tranche.Width], check nothing: in the manner of
+// package math, they pass on a NaN or an infinity that they are given.
 package tranche
