@@ -2,6 +2,7 @@ package marketdata
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -60,7 +61,9 @@ func (t *table) written(row grid.Row, c *column) (cell.Number, bool) {
 		return cell.Number{}, false
 	}
 	number, err := t.parseNumber(text)
-	if err != nil {
+	if errors.Is(err, cell.ErrAmbiguous) && t.marks == cell.Comma { // only in a workbook
+		t.failCell(row, c, "may be a number, or text with a thousands point; store the cells that have decimal commas as numbers")
+	} else if err != nil {
 		t.failCell(row, c, "%v", err)
 	}
 	return number, err == nil
