@@ -23,7 +23,7 @@ type SimulationOptions struct {
 	// FirstPath is the number of the first path. Ranges of paths can be run apart and joined by [Merge].
 	FirstPath int `json:"first_path,omitempty"`
 	// Seed fixes the random numbers. Curves or correlations that differ a little get nearly the same paths from it.
-	Seed uint64 `json:"seed,omitempty"`
+	Seed uint64 `json:"seed"`
 	// StepsPerYear, up to 366, sets the dates at which losses are counted, back from Maturity; between them they are
 	// interpolated. 0 means quarterly, with each quarter split further below four years, so that there are about 16.
 	StepsPerYear int             `json:"steps_per_year,omitempty"`

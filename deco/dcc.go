@@ -26,7 +26,7 @@ type DCCOptions struct {
 	// Neighbours pairs each name only with that many names after it in the panel, which costs O(n) a day.
 	// 0 means every pair, at O(n²).
 	Neighbours int             `json:"neighbours,omitempty"`
-	Work       portcredit.Work `json:"work"`
+	Work       portcredit.Work `json:"work,omitzero"`
 }
 
 // DCCFit is an estimated [DCC] model.

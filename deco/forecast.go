@@ -30,7 +30,7 @@ type ForecastOptions struct {
 	Coverage float64         `json:"coverage,omitempty"` // the probability between Lower and Upper; 0.9 if 0
 	Paths    int             `json:"paths,omitempty"`    // from 2 to 200,000; 10,000 if 0
 	Seed     uint64          `json:"seed"`
-	Work     portcredit.Work `json:"work"`
+	Work     portcredit.Work `json:"work,omitzero"`
 }
 
 // Forecast is the distribution of the correlation on each coming day. The first is known, and is the start.

@@ -32,7 +32,7 @@ type StudyOptions struct {
 	// MinChanges is the fewest daily changes with which a name is kept: at least 30, and 100 if 0.
 	MinChanges int             `json:"min_changes,omitempty"`
 	Constraint Constraint      `json:"constraint"`
-	Work       portcredit.Work `json:"work"` // a step is a name, and the last is the correlation
+	Work       portcredit.Work `json:"work,omitzero"` // a step is a name, and the last is the correlation
 }
 
 // NameFit is what a study made of one name.
@@ -164,7 +164,7 @@ func (o StudyOptions) fitName(ctx context.Context, raw panel.Panel, idle []bool)
 	if fit.GARCH, err = garch.FitGARCH(ctx, arma.Best.Residuals, garch.Options{GJR: o.GJR, StudentT: o.StudentT, Work: alone}); err != nil {
 		return NameFit{}, nil, fmt.Errorf("GARCH: %w", err)
 	}
-	if fit.Diagnostics, err = garch.Diagnose(fit.GARCH.Standardized, 0); err != nil {
+	if fit.Diagnostics, err = garch.Diagnose(fit.GARCH.Standardised, 0); err != nil {
 		return NameFit{}, nil, fmt.Errorf("residuals: %w", err)
 	}
 	return fit, days, checkScale(math.Hypot(fit.Diagnostics.Mean, fit.Diagnostics.StdDev))
@@ -220,7 +220,7 @@ func gather(raw panel.Panel, names []NameFit, days [][]int) (panel.Panel, error)
 	}
 	for j, i := range kept {
 		for k, t := range days[i] {
-			residuals.Values[t][j] = panel.Of(names[i].GARCH.Standardized[k])
+			residuals.Values[t][j] = panel.Of(names[i].GARCH.Standardised[k])
 		}
 	}
 	return residuals, nil

@@ -57,13 +57,13 @@ type Day struct {
 type Comparison struct {
 	Date        curve.Date `json:"date,omitzero"`
 	Correlation float64    `json:"correlation"` // implied by the equity tranche
-	// Tranches has each quote, in rising order of strike, with its legs at that correlation.
-	Tranches []tranche.Repricing `json:"tranches"`
+	// Repriced has each quote, in rising order of strike, with its legs at that correlation.
+	Repriced []tranche.Repricing `json:"repriced"`
 	// FirstLoss has the tranches from 0 to each detachment below 100%, as far up as the quotes adjoin and can
 	// be reached. Each quote is the market's par spread under [Day.Gaussian].
 	FirstLoss []tranche.Repricing `json:"first_loss"`
 	// Unattainable is the lowest quote that no base correlation reaches, if there is one. When that is the equity
-	// tranche, Tranches is empty and Correlation means nothing.
+	// tranche, Repriced is empty and Correlation means nothing.
 	Unattainable *portcredit.UnattainableError `json:"unattainable,omitempty"`
 }
 
@@ -96,7 +96,7 @@ func Compare(day Day) (Comparison, error) {
 	if err != nil {
 		return Comparison{}, err
 	}
-	result.Tranches, result.FirstLoss = slices.Clip(repriced[:len(quotes)]), repriced[len(quotes):]
+	result.Repriced, result.FirstLoss = slices.Clip(repriced[:len(quotes)]), repriced[len(quotes):]
 	return result, nil
 }
 

@@ -134,7 +134,7 @@ func ExampleCompareHistory() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	senior := history[0].Tranches[1]
+	senior := history[0].Repriced[1]
 	fmt.Printf("correlation %.3f; %v, model %.1f bp\n", history[0].Correlation, senior.Quote, 1e4*senior.Legs.ParSpread())
 	// Output:
 	// correlation 0.158; 15-30% at 8 bp, model 6.1 bp

@@ -44,7 +44,8 @@ func TestTable3Spreads(t *testing.T) {
 		return bp
 	}
 	assert.InDeltaSlice(t, []float64{1663, 417, 155, 61, 9}, spreads(equityimplied.Quadratic{Level: 0.15}), 0.5)
-	assert.InDeltaSlice(t, []float64{1477, 358, 159, 83, 26}, spreads(paperSurface), 2)
+	// From a sum over the smile's own density on 20,000 points, with ln(K/F) from −6 to 2.
+	assert.InDeltaSlice(t, []float64{1478.7, 358.6, 159.3, 82.7, 25.4}, spreads(paperSurface), 0.06)
 }
 
 func TestOneCorrelationGivesARisingGaussianSkew(t *testing.T) {
@@ -115,8 +116,8 @@ func TestCompareRecoversItsOwnMarket(t *testing.T) {
 	day := dayQuotedBy(must(equityimplied.NewLargePool(fiveYearDensity(paperSurface), hazard, 0.4, 0.15)))
 	comparison := must(equityimplied.Compare(day))
 	assert.InDelta(t, 0.15, comparison.Correlation, 1e-8)
-	require.Len(t, comparison.Tranches, 6)
-	for _, r := range comparison.Tranches {
+	require.Len(t, comparison.Repriced, 6)
+	for _, r := range comparison.Repriced {
 		assert.InDelta(t, 0, r.SpreadError(), 1e-9)
 	}
 }
@@ -125,15 +126,15 @@ func TestCompareFindsAGaussianMarketsSeniorsCheap(t *testing.T) {
 	market := must(gaussian(0.2))
 	day := dayQuotedBy(market)
 	comparison := must(equityimplied.Compare(day))
-	assert.InDelta(t, 0, comparison.Tranches[0].UpfrontError(), 1e-9)
-	assert.Greater(t, comparison.Tranches[4].SpreadError(), 5e-4)
+	assert.InDelta(t, 0, comparison.Repriced[0].UpfrontError(), 1e-9)
+	assert.Greater(t, comparison.Repriced[4].SpreadError(), 5e-4)
 	require.Len(t, comparison.FirstLoss, 5)
 	for _, r := range comparison.FirstLoss {
 		assert.InEpsilon(t, must(tranche.Price(market, terms, r.Quote.Tranche))[0].ParSpread(), r.Quote.Running, 1e-7)
 	}
 	day.Quotes = []tranche.Quote{day.Quotes[1], day.Quotes[5]}
 	sparse := must(equityimplied.Compare(day))
-	assert.Equal(t, comparison.Tranches[4].Quote, sparse.Tranches[1].Quote)
+	assert.Equal(t, comparison.Repriced[4].Quote, sparse.Repriced[1].Quote)
 	assert.Len(t, sparse.FirstLoss, 1)
 	day.Gaussian = nil
 	assert.Empty(t, must(equityimplied.Compare(day)).FirstLoss)
@@ -146,9 +147,9 @@ func TestHistoryOutlivesADayThatCannotBeReached(t *testing.T) {
 	history := must(equityimplied.CompareHistory(t.Context(), days, equityimplied.HistoryOptions{}))
 	assert.Equal(t, history, must(equityimplied.CompareHistory(t.Context(), days, equityimplied.HistoryOptions{Work: portcredit.Work{Workers: 1}})))
 	assert.Equal(t, must(equityimplied.Compare(days[0])), history[0])
-	assert.Empty(t, history[1].Tranches)
+	assert.Empty(t, history[1].Repriced)
 	assert.Contains(t, history[1].Unattainable.Quote, "0-3%")
-	assert.Len(t, history[2].Tranches, 6)
+	assert.Len(t, history[2].Repriced, 6)
 	assert.Len(t, history[2].FirstLoss, 4)
 	assert.Contains(t, history[2].Unattainable.Quote, "15-30%")
 	reftest.RoundTrip(t, history)

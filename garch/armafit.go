@@ -52,7 +52,7 @@ type ARMAOptions struct {
 	// maxima, and more starts find higher ones.
 	Restarts int `json:"restarts"`
 	// Work runs the search; a step is one model.
-	Work portcredit.Work `json:"work"`
+	Work portcredit.Work `json:"work,omitzero"`
 }
 
 // Candidate is one row of the table of an order search.

@@ -26,7 +26,7 @@ func TestDiagnostics(t *testing.T) {
 func TestFittingRemovesClustering(t *testing.T) {
 	series := must(typical.Simulate(3000, 1))
 	before := must(garch.Diagnose(series, 0))
-	after := must(garch.Diagnose(must(garch.FitGARCH(t.Context(), series, garch.Options{})).Standardized, 0))
+	after := must(garch.Diagnose(must(garch.FitGARCH(t.Context(), series, garch.Options{})).Standardised, 0))
 	assert.Equal(t, 20, before.LjungBoxAbsolute.DegreesOfFreedom)
 	assert.Less(t, before.LjungBoxAbsolute.PValue, 1e-10)
 	assert.Greater(t, after.LjungBoxAbsolute.PValue, 0.05)

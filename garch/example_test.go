@@ -29,7 +29,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for _, x := range [][]float64{series, mean.Residuals, variance.Standardized} {
+	for _, x := range [][]float64{series, mean.Residuals, variance.Standardised} {
 		d, err := garch.Diagnose(x, 20)
 		if err != nil {
 			log.Fatal(err)

@@ -73,7 +73,7 @@ func fell(z float64) float64 { return float64(int64(math.Float64bits(z) >> 63)) 
 // Path is a series as a [Model] sees it.
 type Path struct {
 	Variance      []float64 `json:"variance"`     // σ²(t), known before observation t, in the series' unit squared
-	Standardized  []float64 `json:"standardized"` // ε(t) = (y(t) − μ)/σ(t)
+	Standardised  []float64 `json:"standardised"` // ε(t) = (y(t) − μ)/σ(t)
 	LogLikelihood float64   `json:"log_likelihood"`
 }
 
@@ -84,7 +84,7 @@ func (m Model) Filter(series []float64) (Path, error) {
 	}
 	path := m.path(series)
 	nu := m.DegreesOfFreedom
-	for t, shock := range path.Standardized {
+	for t, shock := range path.Standardised {
 		misfit := shock * shock
 		if nu != 0 {
 			misfit = (nu + 1) * math.Log1p(misfit/(nu-2))
@@ -101,7 +101,7 @@ func (m Model) Filter(series []float64) (Path, error) {
 // path leaves out the log likelihood.
 func (m Model) path(series []float64) Path {
 	n := len(series)
-	path := Path{Variance: make([]float64, n), Standardized: make([]float64, n)}
+	path := Path{Variance: make([]float64, n), Standardised: make([]float64, n)}
 	squares := 0.0
 	for _, y := range series {
 		squares += (y - m.Mean) * (y - m.Mean)
@@ -109,7 +109,7 @@ func (m Model) path(series []float64) Path {
 	variance := m.Omega + m.Persistence()*squares/float64(n)
 	for t, y := range series {
 		z := y - m.Mean
-		path.Variance[t], path.Standardized[t] = variance, z/math.Sqrt(variance)
+		path.Variance[t], path.Standardised[t] = variance, z/math.Sqrt(variance)
 		variance = m.next(z, variance)
 	}
 	return path

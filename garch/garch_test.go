@@ -44,7 +44,7 @@ func TestFitRecoversSimulatedParameters(t *testing.T) {
 		}
 		path := must(fit.Model.Filter(series))
 		assert.InDelta(t, path.LogLikelihood, fit.LogLikelihood, 1e-7)
-		assert.Equal(t, path.Standardized, fit.Standardized)
+		assert.Equal(t, path.Standardised, fit.Standardised)
 	}
 }
 

@@ -26,7 +26,7 @@ type Options struct {
 	// Restarts, if positive, forces the wide search and adds that many starting points to it.
 	Restarts int `json:"restarts"`
 	// Work runs the wide search; a step is one starting point. A fit that needs no search reports no progress.
-	Work portcredit.Work `json:"work"`
+	Work portcredit.Work `json:"work,omitzero"`
 }
 
 // StdErr holds a standard error for each parameter of a [Model], in that parameter's unit. It is 0 for one that was

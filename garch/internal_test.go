@@ -22,7 +22,7 @@ func simulatedSample(t *testing.T, n int) sample {
 func terms(values []float64, p parameters) []float64 {
 	path, nu := p.model().path(values), p[atNu]
 	all := make([]float64, len(values))
-	for t, shock := range path.Standardized {
+	for t, shock := range path.Standardised {
 		misfit := shock * shock
 		if nu != 0 {
 			misfit = (nu + 1) * math.Log1p(misfit/(nu-2))

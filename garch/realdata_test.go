@@ -50,7 +50,7 @@ func TestRealData(t *testing.T) {
 						*count++
 					}
 				}
-				largest = max(largest, must(garch.Diagnose(fit.Standardized, 0)).Largest)
+				largest = max(largest, must(garch.Diagnose(fit.Standardised, 0)).Largest)
 			}
 			t.Logf("%d series, %d stale; ARMA at the boundary %d; GARCH at the boundary %d, with α + β = 1 %d; largest residual %.1f",
 				fitted, stale, unitRoot, boundary, integrated, largest)

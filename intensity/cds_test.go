@@ -55,7 +55,7 @@ func upfrontByQuadrature(c intensity.CDS, discount curve.Discount, survival curv
 func TestPriceAgreesWithQuadrature(t *testing.T) {
 	hazard := must(curve.NewHazard([]float64{100.0 / 365, 2, 4}, []float64{0.9, 0, 0.04}))
 	firstPassage := survivalFunc(func(t float64) float64 { return 1 - 2*normal.CDF(-0.5/(0.2*math.Sqrt(t))) })
-	cir := must(intensity.CIR{Speed: 0.4, Mean: 0.03, Volatility: 0.2}.Curve(0.01))
+	cir := must(intensity.CIR{Reversion: 0.4, Mean: 0.03, Volatility: 0.2}.Curve(0.01))
 	for _, c := range []struct {
 		name          string
 		survival      curve.Survival

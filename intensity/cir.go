@@ -7,10 +7,10 @@ import (
 	"github.com/portcredit/portcredit/internal/check"
 )
 
-// CIR is the square-root intensity of Cox, Ingersoll and Ross: dλ = Speed·(Mean − λ)dt + Volatility·√λ dW.
+// CIR is the square-root intensity of Cox, Ingersoll and Ross: dλ = Reversion·(Mean − λ)dt + Volatility·√λ dW.
 // The Feller condition is not required.
 type CIR struct {
-	Speed      float64 `json:"speed"`      // of mean reversion, per year
+	Reversion  float64 `json:"reversion"`  // the speed of mean reversion, per year
 	Mean       float64 `json:"mean"`       // the long-run intensity, per year
 	Volatility float64 `json:"volatility"` // per year
 }
@@ -21,7 +21,7 @@ const maxCIR = 1e9
 // Validate requires parameters from 0 to 1e9.
 func (c CIR) Validate() error {
 	return check.First(
-		check.Between("speed", c.Speed, 0, maxCIR),
+		check.Between("reversion", c.Reversion, 0, maxCIR),
 		check.Between("mean", c.Mean, 0, maxCIR),
 		check.Between("volatility", c.Volatility, 0, maxCIR),
 	)
@@ -47,19 +47,19 @@ func (c cirCurve) Survival(t float64) float64 {
 }
 
 // loadings returns the a and b of −ln survival = a·Mean + b·intensity. The textbook formula is rearranged so that
-// it holds as Speed or Volatility goes to 0, and does not overflow at long times.
+// it holds as Reversion or Volatility goes to 0, and does not overflow at long times.
 func (c CIR) loadings(t float64) (onMean, onIntensity float64) {
-	gamma := math.Hypot(c.Speed, math.Sqrt2*c.Volatility)
+	gamma := math.Hypot(c.Reversion, math.Sqrt2*c.Volatility)
 	if gamma < 1e-100 {
 		return 0, t
 	}
 	reach := -math.Expm1(-gamma*t) / gamma
-	y := reach * c.Volatility * c.Volatility / (gamma + c.Speed)
+	y := reach * c.Volatility * c.Volatility / (gamma + c.Reversion)
 	stretch := 1.0
 	if y > 0 {
 		stretch = -math.Log1p(-y) / y
 	}
-	return 2 * c.Speed / (gamma + c.Speed) * max(t-reach*stretch, 0), reach / (1 - y)
+	return 2 * c.Reversion / (gamma + c.Reversion) * max(t-reach*stretch, 0), reach / (1 - y)
 }
 
 // MonthlyTerms describes a CDS on the monthly grid of [ConstantIntensity].

@@ -21,22 +21,22 @@ var fiveYears = intensity.MonthlyTerms{Maturity: 5, Recovery: 0.4, Rate: 0.04}
 // riccatiSurvival integrates the process's two Riccati equations by the midpoint rule.
 func riccatiSurvival(c intensity.CIR, start, horizon float64) float64 {
 	const steps = 200_000
-	slope := func(b float64) float64 { return 1 - c.Speed*b - c.Volatility*c.Volatility*b*b/2 }
+	slope := func(b float64) float64 { return 1 - c.Reversion*b - c.Volatility*c.Volatility*b*b/2 }
 	a, b, dt := 0.0, 0.0, horizon/steps
 	for range steps {
 		middle := b + dt/2*slope(b)
-		a, b = a+dt*c.Speed*c.Mean*middle, b+dt*slope(middle)
+		a, b = a+dt*c.Reversion*c.Mean*middle, b+dt*slope(middle)
 	}
 	return math.Exp(-a - b*start)
 }
 
 func TestCIRSurvivalSolvesItsEquations(t *testing.T) {
 	for _, c := range []intensity.CIR{
-		{Speed: 0.3, Mean: 0.02, Volatility: 0.1},
-		{Speed: 0.1, Mean: 0.01, Volatility: 0.9},
-		{Speed: 2, Mean: 0.05},
-		{Speed: 2, Mean: 0.05, Volatility: 1e-9},
-		{Speed: 1e-9, Mean: 0.05, Volatility: 0.2},
+		{Reversion: 0.3, Mean: 0.02, Volatility: 0.1},
+		{Reversion: 0.1, Mean: 0.01, Volatility: 0.9},
+		{Reversion: 2, Mean: 0.05},
+		{Reversion: 2, Mean: 0.05, Volatility: 1e-9},
+		{Reversion: 1e-9, Mean: 0.05, Volatility: 0.2},
 		{Volatility: 0.2},
 		{},
 	} {
@@ -50,7 +50,7 @@ func TestCIRSurvivalSolvesItsEquations(t *testing.T) {
 }
 
 func TestCIRSpread(t *testing.T) {
-	c := intensity.CIR{Speed: 0.3, Mean: 0.02, Volatility: 0.15}
+	c := intensity.CIR{Reversion: 0.3, Mean: 0.02, Volatility: 0.15}
 	for _, start := range []float64{0, 0.004, 0.5, 8} {
 		spread := must(c.Spread(fiveYears, start))
 		assert.InEpsilon(t, monthlySpread(must(c.Curve(start)).Survival, fiveYears), spread, 1e-12)
@@ -63,13 +63,13 @@ func TestCIRSpread(t *testing.T) {
 // simulateCIR returns weekly spreads along an exact path: each step is a Poisson mixture of gammas.
 func simulateCIR(c intensity.CIR, days int, seed uint64) (spreads []float64) {
 	source := rand.NewPCG(seed, 1)
-	decay := math.Exp(-c.Speed / 52)
-	rate := 2 * c.Speed / (c.Volatility * c.Volatility * (1 - decay))
+	decay := math.Exp(-c.Reversion / 52)
+	rate := 2 * c.Reversion / (c.Volatility * c.Volatility * (1 - decay))
 	level := c.Mean
 	for range days {
 		spreads = append(spreads, must(c.Spread(fiveYears, level)))
 		count := distuv.Poisson{Lambda: rate * level * decay, Src: source}.Rand()
-		level = distuv.Gamma{Alpha: 2*c.Speed*c.Mean/(c.Volatility*c.Volatility) + count, Beta: rate, Src: source}.Rand()
+		level = distuv.Gamma{Alpha: 2*c.Reversion*c.Mean/(c.Volatility*c.Volatility) + count, Beta: rate, Src: source}.Rand()
 	}
 	return spreads
 }
@@ -79,7 +79,7 @@ func estimate(spreads []float64) (intensity.CIRFit, error) {
 }
 
 func TestFitCIRRecoversItsParametersWithinTheirErrors(t *testing.T) {
-	truth := intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.06} // it stays clear of 0, where the fit has a boundary
+	truth := intensity.CIR{Reversion: 0.5, Mean: 0.02, Volatility: 0.06} // it stays clear of 0, where the fit has a boundary
 	// Forty years: over a few, the estimate of the speed is far from normal.
 	histories := 12
 	if testing.Short() {
@@ -93,7 +93,7 @@ func TestFitCIRRecoversItsParametersWithinTheirErrors(t *testing.T) {
 		require.False(t, fit.AtBoundary)
 		assert.InEpsilon(t, fit.StdErr.Volatility, fit.RobustStdErr.Volatility, 0.5)
 		for i, z := range []float64{
-			(fit.Model.Speed - truth.Speed) / fit.StdErr.Speed,
+			(fit.Model.Reversion - truth.Reversion) / fit.StdErr.Reversion,
 			(fit.Model.Mean - truth.Mean) / fit.StdErr.Mean,
 			(fit.Model.Volatility - truth.Volatility) / fit.StdErr.Volatility,
 		} {
@@ -109,7 +109,7 @@ func TestFitCIRRecoversItsParametersWithinTheirErrors(t *testing.T) {
 }
 
 func TestFitCIRWithGaps(t *testing.T) {
-	spreads := simulateCIR(intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.1}, 300, 1)
+	spreads := simulateCIR(intensity.CIR{Reversion: 0.5, Mean: 0.02, Volatility: 0.1}, 300, 1)
 	var everyOther []float64
 	for day := 0; day < len(spreads); day += 2 {
 		everyOther, spreads[day+1] = append(everyOther, spreads[day]), math.NaN()
@@ -122,12 +122,12 @@ func TestFitCIRWithGaps(t *testing.T) {
 
 	// The likelihood again, from exact intensities and a Jacobian by differences.
 	c, want := fit.Model, 0.0
-	decay := math.Exp(-c.Speed * 2 / 52)
+	decay := math.Exp(-c.Reversion * 2 / 52)
 	for day := 2; day < len(spreads); day += 2 {
 		require.False(t, fit.Intensities.Values[day-1].Present)
 		before, now := fit.Intensities.Values[day-2].Number, fit.Intensities.Values[day].Number
 		require.InEpsilon(t, spreads[day], must(c.Spread(fiveYears, now)), 1e-12)
-		variance := c.Volatility * c.Volatility / c.Speed * (before*(decay-decay*decay) + c.Mean/2*(1-decay)*(1-decay))
+		variance := c.Volatility * c.Volatility / c.Reversion * (before*(decay-decay*decay) + c.Mean/2*(1-decay)*(1-decay))
 		slope := (must(c.Spread(fiveYears, now+1e-6)) - must(c.Spread(fiveYears, now-1e-6))) / 2e-6
 		want += distuv.Normal{Mu: c.Mean + (before-c.Mean)*decay, Sigma: math.Sqrt(variance)}.LogProb(now) - math.Log(slope)
 	}
@@ -159,7 +159,7 @@ func TestFitCIROnStaleQuotesStaysFinite(t *testing.T) {
 }
 
 func BenchmarkFitCIR(b *testing.B) {
-	spreads := simulateCIR(intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.1}, 800, 1)
+	spreads := simulateCIR(intensity.CIR{Reversion: 0.5, Mean: 0.02, Volatility: 0.1}, 800, 1)
 	for b.Loop() {
 		must(estimate(spreads))
 	}

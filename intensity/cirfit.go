@@ -28,14 +28,14 @@ type CIRFit struct {
 	Model CIR `json:"model"`
 	// StdErr is from the Hessian. RobustStdErr holds also for steps that are not normal, as those of real spreads
 	// are not. Both take a bound that binds as known, and are nil if the likelihood is flat in some direction.
-	StdErr       *CIR `json:"std_err,omitempty"`
-	RobustStdErr *CIR `json:"robust_std_err,omitempty"`
+	StdErr       *CIR `json:"std_err"`
+	RobustStdErr *CIR `json:"robust_std_err"`
 	// Intensities reprice each day's spread under Model; gaps stay gaps.
 	Intensities   panel.Series `json:"intensities"`
 	LogLikelihood float64      `json:"log_likelihood"` // of the spreads, given the first
 	Converged     bool         `json:"converged"`
-	// AtBoundary says that Speed is 0.001 or 20, that Volatility is 1e-6 or 20, or that Mean is all but 0 or so
-	// high that the lowest spread has an intensity of all but 0. At the lowest Speed, Mean is not to be trusted.
+	// AtBoundary says that Reversion is 0.001 or 20, that Volatility is 1e-6 or 20, or that Mean is all but 0 or so
+	// high that the lowest spread has an intensity of all but 0. At the lowest Reversion, Mean is not to be trusted.
 	AtBoundary bool `json:"at_boundary"`
 }
 
@@ -141,7 +141,7 @@ func (h *cirHistory) starts(problem mle.Problem) [][]float64 {
 	var starts [][]float64
 	for _, speed := range []float64{0.02, 0.3, 2} {
 		// Mean reversion damps the spread's response to the intensity, which must then move more.
-		_, response := CIR{Speed: speed}.loadings(h.terms.Maturity)
+		_, response := CIR{Reversion: speed}.loadings(h.terms.Maturity)
 		logVolatility := math.Log(volatility * math.Sqrt(h.terms.Maturity/response))
 		logVolatility = min(max(logVolatility, problem.Lower[2]), problem.Upper[2])
 		var best []float64
@@ -185,7 +185,7 @@ func (h *cirHistory) stdErr(problem mle.Problem, fit mle.Fit, model CIR) (hessia
 		return nil, nil
 	}
 	scale := func(relative []float64) *CIR {
-		return &CIR{Speed: model.Speed * relative[0], Mean: model.Mean * relative[3], Volatility: model.Volatility * relative[2]}
+		return &CIR{Reversion: model.Reversion * relative[0], Mean: model.Mean * relative[3], Volatility: model.Volatility * relative[2]}
 	}
 	return scale(ofHessian), scale(ofSandwich)
 }

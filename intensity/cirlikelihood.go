@@ -12,7 +12,7 @@ import (
 
 // cirHistory is the quasi-likelihood of a history of spreads, as a function of the search's coordinates
 //
-//	x = (ln Speed, logit(Mean / highest mean), ln Volatility)
+//	x = (ln Reversion, logit(Mean / highest mean), ln Volatility)
 //
 // where the highest mean is the one that puts the intensity of the lowest spread at 0. Every x is then a process
 // that can have produced the history.
@@ -25,7 +25,7 @@ type cirHistory struct {
 }
 
 func (h *cirHistory) process(x []float64) (CIR, cirGrid, error) {
-	c := CIR{Speed: math.Exp(x[0]), Volatility: math.Exp(x[2])}
+	c := CIR{Reversion: math.Exp(x[0]), Volatility: math.Exp(x[2])}
 	grid := newCIRGrid(c, h.terms)
 	highest, err := grid.highestMean(h.lowest)
 	c.Mean = highest / (1 + math.Exp(-x[1]))
@@ -73,11 +73,11 @@ func (h *cirHistory) transitions(dst, x []float64) {
 	before := table.Predict(h.spreads[0])
 	for i, spread := range h.spreads[1:] {
 		if gap := h.days[i+1] - h.days[i]; gap != rows {
-			rows, pull = gap, -math.Expm1(-c.Speed*h.step*float64(gap))
+			rows, pull = gap, -math.Expm1(-c.Reversion*h.step*float64(gap))
 		}
 		intensity, jacobian := table.Predict(spread), table.PredictDerivative(spread)
 		surprise := intensity - before - pull*(c.Mean-before)
-		variance := c.Volatility * c.Volatility * pull / c.Speed * (before*(1-pull) + c.Mean*pull/2)
+		variance := c.Volatility * c.Volatility * pull / c.Reversion * (before*(1-pull) + c.Mean*pull/2)
 		dst[i] = -(math.Log(2*math.Pi*variance/(jacobian*jacobian)) + surprise*surprise/variance) / 2
 		before = intensity
 	}

@@ -79,7 +79,7 @@ func ExampleAdjustToIndex() {
 func ExamplePrice() {
 	schedule, _ := curve.Quarterly(5)
 	discount, _ := curve.FlatDiscount(0.03)
-	survival, _ := intensity.CIR{Speed: 0.3, Mean: 0.02, Volatility: 0.1}.Curve(0.005)
+	survival, _ := intensity.CIR{Reversion: 0.3, Mean: 0.02, Volatility: 0.1}.Curve(0.005)
 	legs, err := intensity.Price(schedule, discount, survival, 0.4)
 	if err != nil {
 		log.Fatal(err)
@@ -100,7 +100,7 @@ func ExampleConstantIntensities() {
 
 func ExampleFitCIR() {
 	// Twenty years of simulated weekly spreads.
-	spreads := simulateCIR(intensity.CIR{Speed: 0.5, Mean: 0.02, Volatility: 0.06}, 1040, 1)
+	spreads := simulateCIR(intensity.CIR{Reversion: 0.5, Mean: 0.02, Volatility: 0.06}, 1040, 1)
 	history := panel.Series{Name: "Simulated", Values: panel.Values(spreads)}
 
 	terms := intensity.MonthlyTerms{Maturity: 5, Recovery: 0.4, Rate: 0.04}
@@ -108,6 +108,6 @@ func ExampleFitCIR() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("speed %.2f ± %.2f, mean %.3f, at a boundary: %v\n", fit.Model.Speed, fit.StdErr.Speed, fit.Model.Mean, fit.AtBoundary)
+	fmt.Printf("speed %.2f ± %.2f, mean %.3f, at a boundary: %v\n", fit.Model.Reversion, fit.StdErr.Reversion, fit.Model.Mean, fit.AtBoundary)
 	// Output: speed 0.53 ± 0.11, mean 0.020, at a boundary: false
 }

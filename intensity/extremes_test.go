@@ -58,7 +58,7 @@ func TestExtremeInputsGiveAnErrorOrAFiniteResult(t *testing.T) {
 		cds := intensity.CDS{Trade: day("2025-11-19"), Maturity: day("2030-12-20"), Coupon: x(0.01), Recovery: x(0.4), Notional: x(1e7)}
 		quotes := []intensity.Quote{{Tenor: curve.Years(1), Running: x(0.01)}, {Maturity: cds.Maturity, Running: x(0.01), Upfront: x(0.02)}}
 		names := []intensity.Name{{Notional: x(1), Recovery: x(0.4), Curve: hazard}, {Notional: x(1), Recovery: x(0.4), Curve: hazard}}
-		cir := intensity.CIR{Speed: x(0.3), Mean: x(0.01), Volatility: x(0.1)}
+		cir := intensity.CIR{Reversion: x(0.3), Mean: x(0.01), Volatility: x(0.1)}
 		terms := intensity.MonthlyTerms{Maturity: x(5), Recovery: x(0.4), Rate: x(0.03)}
 
 		sound(cds.Price(discount, hazard))(t)

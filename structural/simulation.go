@@ -24,7 +24,7 @@ type SimulationOptions struct {
 	// FirstPath is the number of the first path. Ranges of paths can be run apart and joined by [Merge].
 	FirstPath int `json:"first_path,omitempty"`
 	// Seed fixes the random numbers. Pools that differ a little get nearly the same paths from the same seed.
-	Seed uint64 `json:"seed,omitempty"`
+	Seed uint64 `json:"seed"`
 	// StepsPerYear, up to 366, sets the dates, which count back from Maturity. 0 means quarterly, with each quarter
 	// split further below four years, so that there are about 16 steps.
 	StepsPerYear int             `json:"steps_per_year,omitempty"`

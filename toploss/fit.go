@@ -54,7 +54,7 @@ type Fit struct {
 
 // DayFit is the model on one day.
 type DayFit struct {
-	Date     curve.Date          `json:"date"`
+	Date     curve.Date          `json:"date,omitzero"`
 	Model    Model               `json:"model"`    // with that day's intensities; it matches the index to 1e-12
 	Repriced []tranche.Repricing `json:"repriced"` // in the order of the day's quotes
 	RMSE     float64             `json:"rmse"`     // of their spread errors, per year

@@ -23,12 +23,12 @@ type MarketDay struct {
 
 // HistoryOptions controls [BootstrapHistory].
 type HistoryOptions struct {
-	Work portcredit.Work `json:"work"` // a step is a day
+	Work portcredit.Work `json:"work,omitzero"` // a step is a day
 }
 
 // DayCalibration is one day of a [BaseHistory]. After a failure it holds the strikes below the one that failed.
 type DayCalibration struct {
-	Date curve.Date `json:"date"`
+	Date curve.Date `json:"date,omitzero"`
 	BaseCalibration
 	// Failure says why the day stopped short. It is empty if every quote was solved.
 	Failure string `json:"failure,omitempty"`

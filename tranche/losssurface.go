@@ -24,7 +24,7 @@ type LossSurface struct {
 
 // LossSurfaceOptions controls [FitLossSurface].
 type LossSurfaceOptions struct {
-	Work portcredit.Work `json:"work"` // a step is a quoted strike of the prior
+	Work portcredit.Work `json:"work,omitzero"` // a step is a quoted strike of the prior
 }
 
 const (

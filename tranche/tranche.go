@@ -70,9 +70,9 @@ func Tranches(quotes []Quote) []Tranche {
 
 // QuoteSet is one day's tranche market for one index and tenor.
 type QuoteSet struct {
-	Date        curve.Date  `json:"date"`
+	Date        curve.Date  `json:"date,omitzero"`
 	Index       string      `json:"index,omitempty"` // the index's name
-	Tenor       curve.Tenor `json:"tenor"`           // zero if not known
+	Tenor       curve.Tenor `json:"tenor,omitzero"`  // zero if not known
 	IndexSpread float64     `json:"index_spread"`    // the index's quoted spread, per year; 0 if not known
 	Quotes      []Quote     `json:"quotes"`
 }

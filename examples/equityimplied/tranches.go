@@ -141,6 +141,6 @@ func showComparison(r *report.Report, comparison equityimplied.Comparison) {
 				report.BP(row.Legs.Running(row.Quote.Upfront), 1), report.BP(row.SpreadError(), 1))
 		}
 	}
-	show("Running spreads of the quoted tranches", comparison.Tranches)
+	show("Running spreads of the quoted tranches", comparison.Repriced)
 	show("Running spreads of the first-loss tranches", comparison.FirstLoss)
 }
