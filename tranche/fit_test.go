@@ -89,7 +89,8 @@ func TestFitModelIsWeightedLeastSquares(t *testing.T) {
 		}
 		mean /= weight
 		for i, q := range quotes {
-			squares += math.Pow((q.Upfront-mean)/c.used[i], 2)
+			scaled := (q.Upfront - mean) / c.used[i]
+			squares += scaled * scaled
 		}
 		fit := valid(tranche.FitModel(t.Context(), build, []tranche.Parameter{{Start: 0.9, Upper: 1}}, terms, quotes, tranche.FitOptions{Scales: c.given}))
 		require.InEpsilon(t, mean, fit.Parameters[0].Value, 1e-5)

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -30,7 +29,7 @@ type family struct {
 var families = []family{
 	{"Gaussian", fitCopula(copula.Gaussian{Correlation: 0.2}, nil)},
 	{"Double t", fitCopula(copula.DoubleT{Correlation: 0.2, DegreesOfFreedom: 4}, nil)},
-	{"Normal inverse Gaussian", fitCopula(copula.NormalInverseGaussian{Correlation: 0.2, Alpha: 6, Beta: -5.4}, nil)},
+	{"Normal inverse Gaussian", fitCopula(copula.NormalInverseGaussian{Correlation: 0.2, Alpha: 0.7}, nil)},
 	{"Random factor loading", fitCopula(copula.RandomFactorLoading{Correlations: []float64{0.5, 0.1}, Thresholds: []float64{-2}}, nil)},
 	{"Stochastic recovery", fitCopula(copula.Gaussian{Correlation: 0.2}, copula.StochasticRecovery{
 		{Recovery: 0.6, Probability: 0.4}, {Recovery: 0.4, Probability: 0.3}, {Recovery: 0.2, Probability: 0.2}, {Recovery: 0, Probability: 0.1},
@@ -90,7 +89,7 @@ func fitBase(_ context.Context, m market) (fitted, error) {
 func fitTopDown(ctx context.Context, m market) (fitted, error) {
 	day := toploss.Day{QuoteSet: tranche.QuoteSet{Date: m.Date, IndexSpread: m.unamortised.ParSpread(), Quotes: m.Quotes}, Terms: m.Terms}
 	for _, scale := range m.scales {
-		day.Weights = append(day.Weights, math.Pow(m.riskFreeAnnuity/scale, 2))
+		day.Weights = append(day.Weights, m.riskFreeAnnuity*m.riskFreeAnnuity/(scale*scale))
 	}
 	var options toploss.Options
 	for factor := range 3 {
