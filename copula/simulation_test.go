@@ -55,6 +55,9 @@ func requireWithinErrors(t *testing.T, exact tranche.Model, simulation *copula.S
 }
 
 func TestSimulationMatchesTheOneFactorEngine(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates large pools")
+	}
 	t.Run("index", func(t *testing.T) {
 		pool := indexPool(125)
 		requireWithinErrors(t, gaussian(pool, 0.3), simulate(pool, flatMatrix(125, 0.3, 0), 0, 1), fiveYears, sixTranches)
@@ -106,6 +109,9 @@ func TestSimulationErrorsCoverTheExactPrice(t *testing.T) {
 
 // The t copula on equal names is binomial given the normal factor and the chi-square variable.
 func TestSimulatedTCopulaMatchesQuadrature(t *testing.T) {
+	if testing.Short() {
+		t.Skip("integrates in two dimensions")
+	}
 	const names, hazard = 20, 0.02
 	strikes, rule := []float64{0.03, 0.09, 0.21}, quadrature.Legendre(64)
 	for _, c := range []struct{ correlation, nu float64 }{{0.3, 4}, {0, 2.5}, {0.5, 1}, {0.2, 30}} {
