@@ -53,7 +53,7 @@ func newComposite(ctx context.Context, residuals panel.Panel, options DCCOptions
 		return nil, err
 	}
 	columns := make([][]panel.Value, n)
-	for i := range columns {
+	for i := 0; i < n && ctx.Err() == nil; i++ {
 		columns[i] = make([]panel.Value, len(days))
 		for t, day := range days {
 			if day.informative() {

@@ -53,20 +53,21 @@ func (m Model) Forecast(ctx context.Context, options ForecastOptions) (Forecast,
 	); err != nil {
 		return Forecast{}, err
 	}
-	draws := make([]float64, days*paths) // a row for each day
+	draws := make([][]float64, days)
+	for t := 0; t < days && ctx.Err() == nil; t++ { // by the day, as clearing one great block cannot be cancelled
+		draws[t] = make([]float64, paths)
+	}
 	streams := (paths + pathsPerStream - 1) / pathsPerStream
-	failures := make([]error, streams) // kept by stream, so that the error too is the same for any workers
 	err := parallel.For(ctx, stage(options.Work, 0, streams+days), streams, func(ctx context.Context, i int) error {
 		first := i * pathsPerStream
-		failures[i] = m.drawPaths(ctx, draws[first:], paths, min(pathsPerStream, paths-first), source(options.Seed, i), options)
-		return ctx.Err()
+		return m.drawPaths(ctx, draws, first, min(pathsPerStream, paths-first), source(options.Seed, i), options)
 	})
-	if err := check.First(err, check.First(failures...)); err != nil {
+	if err != nil {
 		return Forecast{}, err
 	}
 	f := Forecast{make([]float64, days), make([]float64, days), make([]float64, days), make([]float64, days)}
 	err = parallel.For(ctx, stage(options.Work, streams, streams+days), days, func(_ context.Context, t int) error {
-		row := draws[t*paths:][:paths]
+		row := draws[t]
 		slices.Sort(row)
 		f.Lower[t] = stat.Quantile((1-coverage)/2, stat.Empirical, row, nil)
 		f.Upper[t] = stat.Quantile((1+coverage)/2, stat.Empirical, row, nil)
@@ -82,13 +83,13 @@ func (m Model) Forecast(ctx context.Context, options ForecastOptions) (Forecast,
 	return f, nil
 }
 
-// drawPaths fills the first count columns of each day's row of dst.
-func (m Model) drawPaths(ctx context.Context, dst []float64, stride, count int, src rand.Source, options ForecastOptions) error {
+// drawPaths fills count columns of each day's row, from the first given.
+func (m Model) drawPaths(ctx context.Context, draws [][]float64, first, count int, src rand.Source, options ForecastOptions) error {
 	n, random := float64(options.Names), rand.New(src)
 	chiSquared := distuv.ChiSquared{K: n - 1, Src: src}
 	current := slices.Repeat([]float64{options.Start}, count)
 	for t := 0; t < options.Days && ctx.Err() == nil; t++ {
-		copy(dst[t*stride:], current)
+		copy(draws[t][first:], current)
 		for i, rho := range current {
 			z := random.NormFloat64()
 			day := crossSection{names: n, between: (1 + (n-1)*rho) * z * z, within: (1 - rho) * chiSquared.Rand()}
@@ -98,7 +99,7 @@ func (m Model) drawPaths(ctx context.Context, dst []float64, stride, count int, 
 			current[i] = m.next(rho, day)
 		}
 	}
-	return nil
+	return ctx.Err()
 }
 
 // stage reports one loop's progress as part of a longer job, of which some steps are already done.
