@@ -70,7 +70,7 @@ func (f FirstPassage) DefaultProbability(t float64) float64 {
 	return newInversion(f.process, t).defaultProbability(f.barrier)
 }
 
-// Survival returns the probability of no default by t years.
+// Survival returns the probability of no default by t years. It is NaN only for a NaN.
 func (f FirstPassage) Survival(t float64) float64 { return 1 - f.DefaultProbability(t) }
 
 type passageJSON struct {

@@ -24,7 +24,8 @@ type Repricing struct {
 // UpfrontError returns the model's upfront less the quoted one, at the quoted running spread.
 func (r Repricing) UpfrontError() float64 { return r.Legs.Upfront(r.Quote.Running) - r.Quote.Upfront }
 
-// SpreadError returns the model's running spread less the quoted one, at the quoted upfront.
+// SpreadError returns the model's running spread less the quoted one, at the quoted upfront. It is infinite
+// where [Legs.Running] is.
 func (r Repricing) SpreadError() float64 { return r.Legs.Running(r.Quote.Upfront) - r.Quote.Running }
 
 // Reprice prices each quote's tranche on the model.
