@@ -135,6 +135,16 @@ func (near *point) predict(intensities []float64, day int, x []float64) {
 	}
 }
 
+// promise returns the fall in the sum of squares that the Jacobian predicts at x.
+func (near *point) promise(x []float64) float64 {
+	step, fall := floats.SubTo(make([]float64, len(x)), x, near.x), 0.0
+	for row, residual := range near.residuals {
+		change := floats.Dot(near.jacobian[row*len(x):][:len(x)], step)
+		fall -= change * (2*residual + change)
+	}
+	return fall
+}
+
 // errSettled stops the solver, whose own tolerance is kept smaller because it also bounds the step.
 var errSettled = errors.New("settled")
 
@@ -142,7 +152,8 @@ var errSettled = errors.New("settled")
 //
 // The solver scales its damping by each parameter's own effect, so it would fling one that hardly matters to a
 // far corner of the range, where prices are also slowest to find. Extra rows of the Jacobian, with no residual,
-// hold such a parameter back in proportion to the last gain, and a step beyond the strides is refused unpriced.
+// hold such a parameter back in proportion to the last gain, and a step that is too long, or promises too
+// little, is refused unpriced.
 func (p profile) minimise(ctx context.Context, x []float64, near *point, e effort) (*point, error) {
 	best, trial := new(point), new(point)
 	if err := p.evaluate(ctx, best, x, near, e); err != nil || best.failure != nil || len(x) == 0 {
@@ -164,7 +175,7 @@ func (p profile) minimise(ctx context.Context, x []float64, near *point, e effor
 			for j, stride := range strides {
 				length = max(length, math.Abs(x[j]-best.x[j])/stride)
 			}
-			if length > longest {
+			if length > longest || best.promise(x) < e.precision*best.sumSquares/10 {
 				dst[0] = math.Inf(1)
 				return nil
 			}

@@ -40,7 +40,7 @@ var rounds = []round{
 	{days: 8, few: 16, many: 16, hops: 4, effort: pursue},
 	{days: 32, few: 3, many: 14, within: 3, hops: 2, effort: pursue},
 	{days: all, few: 2, many: 6, within: 1.1, effort: pursue},
-	{days: all, few: 1, many: 3, within: 1.01, effort: refine},
+	{days: all, few: 1, many: 2, within: 1.01, effort: refine},
 	{days: all, few: 1, many: 1, effort: polish},
 }
 
@@ -80,7 +80,7 @@ func search(ctx context.Context, s space, markets []*market, starts int, seeds [
 		}
 		for range r.hops {
 			leader := field[0]
-			if leader.sumSquares < problem.unbeatable() {
+			if leader.sumSquares < problem.sumSquaresOf(1e-8) { // coarse legs cannot see a better fit
 				break
 			}
 			if field, err = problem.race(ctx, s.neighbours(leader.x), field, r.effort); err != nil {
@@ -90,7 +90,8 @@ func search(ctx context.Context, s space, markets []*market, starts int, seeds [
 				break
 			}
 		}
-		if r.effort == refine && field[0].sumSquares > 1e-4*problem.unbeatable() {
+		// A kink in the smallest jump is worth about 0.01 bp, so it matters only to a fit that is nearly exact.
+		if sum := field[0].sumSquares; r.effort == refine && sum > problem.sumSquaresOf(1e-10) && sum < problem.sumSquaresOf(1e-5) {
 			if field, err = problem.race(ctx, s.nudges(field[0].x), field, r.effort); err != nil {
 				return nil, err
 			}
@@ -100,12 +101,12 @@ func search(ctx context.Context, s space, markets []*market, starts int, seeds [
 	return field[0], nil
 }
 
-// unbeatable returns the sum of squares of errors of 0.0001 bp, below which the early rounds cannot see.
-func (p profile) unbeatable() float64 {
+// sumSquaresOf returns the sum of squares if every quote had this error.
+func (p profile) sumSquaresOf(spreadError float64) float64 {
 	sum := 0.0
 	for _, m := range p.markets {
 		for _, q := range m.quotes {
-			sum += 1e-16 * q.scale * q.scale
+			sum += spreadError * spreadError * q.scale * q.scale
 		}
 	}
 	return sum
