@@ -67,16 +67,22 @@ func (b Baseline) gaussianFamily() (tranche.Family, error) {
 // measure returns the smile of a model that was made from this simulation.
 func (s *Study) measure(ctx context.Context, model tranche.SimulatedModel, simulation *Simulation) (Smile, error) {
 	terms := s.baseline.Terms
-	estimates, priceErr := tranche.PriceSimulated(model, terms, s.baseline.Tranches...)
-	index, indexErr := simulation.CheckIndex(terms)
-	if err := check.First(priceErr, indexErr); err != nil {
+	if err := parallel.Check(ctx, s.options.Work); err != nil {
+		return Smile{}, err
+	}
+	estimates, err := tranche.PriceSimulated(model, terms, s.baseline.Tranches...)
+	if err = check.First(err, ctx.Err()); err != nil {
+		return Smile{}, err
+	}
+	index, err := simulation.CheckIndex(terms)
+	if err != nil {
 		return Smile{}, err
 	}
 	smile := Smile{Points: make([]SmilePoint, len(estimates)), Index: index}
 	for _, c := range simulation.setup.Pool.cohorts() {
 		smile.Barriers = append(smile.Barriers, c.barrier)
 	}
-	err := parallel.For(ctx, portcredit.Work{Workers: s.options.Work.Workers}, len(estimates), func(ctx context.Context, i int) (err error) {
+	err = parallel.For(ctx, portcredit.Work{Workers: s.options.Work.Workers}, len(estimates), func(ctx context.Context, i int) (err error) {
 		point := &smile.Points[i]
 		*point, err = s.imply(ctx, s.baseline.Tranches[i], estimates[i])
 		baseline := point
