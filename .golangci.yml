@@ -16,6 +16,10 @@ linters:
       disabled-checks: [ifElseChain]
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # avo programs import its instructions with a dot, so that they read as assembly.
+      - linters: [revive]
+        source: github.com/mmcloughlin/avo/
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

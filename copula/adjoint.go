@@ -28,6 +28,8 @@ type adjoint struct {
 	segment  int   // steps on the tape at a time
 	tape     []simd.Row
 	recorded []recorded
+
+	negligibleInAll float64 // the recursion's threshold for a block that has all the weight
 }
 
 // recorded is a step's place on the tape, which holds the states first, first + stride, …
@@ -47,6 +49,7 @@ func newAdjoint(p *plan, terminals [][]float64, tolerance float64) (*adjoint, er
 	}
 	top = min(top+p.largestOffset, p.lastState)
 	a := &adjoint{recursion: newRecursion(p, top, tolerance), firstTap: []int{0}, segment: len(p.steps)}
+	a.negligibleInAll = a.negligible
 	for _, step := range p.steps {
 		a.firstTap = append(a.firstTap, a.firstTap[len(a.firstTap)-1]+step.Taps)
 	}
@@ -64,7 +67,10 @@ func newAdjoint(p *plan, terminals [][]float64, tolerance float64) (*adjoint, er
 
 // differentiate sets each payoff's outcome, and its tap gradients if that is amongStrikes. Below, every state that
 // matters is within the payoff's range; above, the payoff and its gradients are zero.
-func (a *adjoint) differentiate(p []simd.Row) {
+//
+// The less the block's importance, the harder its distributions are trimmed.
+func (a *adjoint) differentiate(p []simd.Row, importance float64) {
+	a.negligible = a.negligibleInAll / max(importance, 1e4*a.negligibleInAll)
 	type checkpoint struct {
 		window simd.Window
 		states []simd.Row

@@ -48,9 +48,10 @@ func (m Model) responses(l *ledger, times, strikes []float64, change shock) ([]*
 			if change == defaulted {
 				mean *= 1 - marginals.probabilities[i*n+name]
 			}
+			byStrike := results[i].RawRowView(name)
 			for j, k := range strikes {
 				if k > 0 {
-					results[i].Set(name, j, mean)
+					byStrike[j] = mean
 				}
 			}
 		}
@@ -169,7 +170,7 @@ func (r *responder) visit(where region) {
 		simd.Weigh(r.norms, r.zero, r.amounts, r.factors, &r.weights)
 	}
 	if where == amongStrikes {
-		r.adjoint.differentiate(r.p)
+		r.adjoint.differentiate(r.p, r.importance())
 	}
 	for i, f := range r.adjoint.payoffs {
 		outcome := where

@@ -33,7 +33,7 @@ func (s *sweep) chooseGrid() (grid, bool) {
 }
 
 // gridErrorScale is the size of the error's leading factor, as a fraction of pool notional.
-const gridErrorScale = 2e-3
+const gridErrorScale = 5e-4
 
 // peakInformation is φ²/(Φ(1−Φ)) at its peak, z = 0: what one name's default says about z.
 const peakInformation = 2 / math.Pi
@@ -93,7 +93,7 @@ func (s *sweep) mostInTransition() float64 {
 // activeRange returns the factor values outside which, to within the tolerance, no conditional probability changes
 // or no mass is left.
 func (s *sweep) activeRange() (lo, hi float64) {
-	lo, hi = math.Inf(1), math.Inf(-1)
+	lo, hi, s.lowestCentre = math.Inf(1), math.Inf(-1), math.Inf(1)
 	for r, threshold := range s.thresholds {
 		// Given that the latent variable is at the threshold, the factor is normal with these parameters.
 		centre, deviation := s.loadings[r]*threshold, s.residuals[r]
@@ -101,6 +101,7 @@ func (s *sweep) activeRange() (lo, hi float64) {
 		switch spare := s.reach*s.reach - threshold*threshold; {
 		case s.density != nil:
 			left, right = centre-deviation*s.reach, centre+deviation*s.reach
+			s.lowestCentre = min(s.lowestCentre, centre)
 		case spare > 0:
 			// Where the threshold crosses the circle that holds all but the tolerance of (Y, ε). That excuses a
 			// tail only on the side away from the origin.

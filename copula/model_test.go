@@ -57,7 +57,7 @@ func TestNormalInverseGaussianMatchesItsMixture(t *testing.T) {
 	const alpha, beta, rho = 1.2, -0.4, 0.35
 	mixture := func(scale float64, given func(mean, deviation float64) float64) float64 {
 		gamma := scale * math.Sqrt(alpha*alpha-beta*beta)
-		delta := math.Pow(gamma, 3) / (scale * scale * alpha * alpha)
+		delta := gamma * gamma * gamma / (scale * scale * alpha * alpha)
 		return quad.Fixed(func(u float64) float64 {
 			v := math.Exp(u)
 			density := delta / math.Sqrt(2*math.Pi*v) * math.Exp(-(delta-gamma*v)*(delta-gamma*v)/(2*v))

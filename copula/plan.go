@@ -80,16 +80,20 @@ func (p *plan) addQuartet(names []exposure, offset int) {
 
 func (p *plan) addName(group int, e exposure) {
 	firstTap, offsets := len(p.offsets), []int{0}
+	for _, s := range e.slices {
+		at := p.place(group, s.amount)
+		if offsets = append(offsets, at.offset); at.excess > 0 {
+			offsets, p.split = append(offsets, at.offset+1), true
+		}
+	}
+	slices.Sort(offsets)
+	offsets = slices.Compact(offsets)
 	// move adds weight × the last row's probability to the outcome of that amount, and returns what it is worth.
 	move := func(amount, weight float64) (level float64) {
 		at := p.place(group, amount)
-		p.split = p.split || at.excess > 0
 		for above, share := range []float64{1 - at.excess, at.excess} {
 			if share == 0 {
 				continue
-			}
-			if !slices.Contains(offsets, at.offset+above) {
-				offsets = append(offsets, at.offset+above)
 			}
 			p.terms = append(p.terms, term{firstTap + slices.Index(offsets, at.offset+above), len(p.rows) - 1, weight * share})
 			level += weight * share * p.level(at.offset+above)
@@ -108,7 +112,7 @@ func (p *plan) addName(group int, e exposure) {
 		p.amounts = append(p.amounts, amount)
 	}
 	p.sureTaps = append(p.sureTaps, firstTap)
-	p.countName(slices.Min(offsets[1:]), slices.Max(offsets))
+	p.countName(offsets[1], offsets[len(offsets)-1])
 	p.addStep(offsets...)
 }
 

@@ -19,7 +19,7 @@ type recursion struct {
 // newRecursion makes a workspace whose trimming loses less than tolerance of probability.
 func newRecursion(p *plan, top int, tolerance float64) *recursion {
 	r := &recursion{plan: p, steps: slices.Clone(p.steps), coefficients: make([]simd.Row, len(p.offsets))}
-	r.negligible = tolerance / float64(10*p.lastState)
+	r.negligible = tolerance / float64(2*p.lastState)
 	for _, step := range r.steps {
 		r.origin = max(r.origin, step.Padding())
 	}

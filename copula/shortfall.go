@@ -74,7 +74,7 @@ func (m Model) addTailLosses(losses []float64, t, boundary, shareAtBoundary floa
 	f := a.payoffs[0]
 	return s.run(thresholds, func(where region) {
 		if where == amongStrikes {
-			a.differentiate(s.p)
+			a.differentiate(s.p, s.importance())
 			where = f.outcome
 		}
 		if where == belowStrikes {

@@ -80,7 +80,7 @@ func digitSpace(groups []group) stateSpace {
 	for i, g := range slices.Backward(groups) {
 		lower := space.levels
 		space.digits[i] = len(lower)
-		for defaults := range len(g) {
+		for defaults := range g {
 			for _, level := range lower {
 				space.levels = append(space.levels, level+float64(defaults+1)*g[0].largest())
 			}

@@ -3,6 +3,7 @@ package copula
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/portcredit/portcredit/internal/normal"
 	"github.com/portcredit/portcredit/internal/simd"
@@ -37,6 +38,8 @@ type sweep struct {
 	walker  *panelWalker
 	reach   float64 // the normal score beyond which a tail is below the tolerance
 	bins    []float64
+
+	lowestCentre, widestResidual float64 // of the factor's laws, given each row's latent variable at its threshold
 }
 
 func (m *Model) newSweep(p *plan, copies int, lowStrike, highStrike, tolerance float64) *sweep {
@@ -54,6 +57,7 @@ func (m *Model) newSweep(p *plan, copies int, lowStrike, highStrike, tolerance f
 		s.loadings[r], s.residuals[r] = m.latent.of(row.name)
 		s.slopes[r] = s.loadings[r] / s.residuals[r]
 	}
+	s.widestResidual = slices.Max(s.residuals)
 	s.p = make([]simd.Row, n)
 	return s
 }
@@ -111,13 +115,25 @@ func (s *sweep) isBelow(lane int, mass float64) bool {
 	return mass*min(mean, probability*s.plan.largest/(math.E*logRatio)) < s.tolerance/4
 }
 
+// importance bounds the block's share in any of the integrals.
+func (s *sweep) importance() float64 {
+	switch {
+	case s.density == nil:
+		return s.weights.Sum()
+	case s.onGrid:
+		// A derivative weighs the factor by its law given that one name is at its threshold.
+		return min(2*normal.CDF((s.y[simd.Lanes-1]+s.y[1]-s.y[0]-s.lowestCentre)/s.widestResidual), 1)
+	}
+	return 1
+}
+
 // regionAbove tells whether the total is all but surely above highStrike on the whole block, by Hoeffding's bound.
 func (s *sweep) regionAbove() region {
-	gap, mass := min(s.mean[0], s.mean[simd.Lanes-1])-s.highStrike, s.weights.Sum()
+	gap := min(s.mean[0], s.mean[simd.Lanes-1]) - s.highStrike
 	if s.shocked {
-		gap, mass = gap-s.plan.largest, 1
+		gap -= s.plan.largest
 	}
-	if gap > 0 && s.plan.ceilings == nil && mass*math.Exp(-2*gap*gap/s.plan.sumSquares) < s.tolerance/100 {
+	if gap > 0 && s.plan.ceilings == nil && s.importance()*math.Exp(-2*gap*gap/s.plan.sumSquares) < s.tolerance/100 {
 		return aboveStrikes
 	}
 	return amongStrikes

@@ -24,7 +24,8 @@ func Quartets(coefficients, p []Row) {
 }
 
 // Convolve applies the steps in place to the distribution in states, and returns its new window. Each step takes
-// the next Taps offsets and coefficients, and sets state s to Σ coefficients[t]·states[s − offsets[t]]. States at
+// the next Taps offsets, which rise from 0, and as many
+// coefficients, and sets state s to Σ coefficients[t]·states[s − offsets[t]]. States at
 // the ends of the window that are below negligible in every lane are then zeroed and left out. It stops early if
 // the window empties. States below the window may be left holding up to about 1e-140.
 func Convolve(states []Row, window Window, steps []Step, offsets []int, coefficients []Row, negligible float64) Window {

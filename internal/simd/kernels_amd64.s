@@ -578,17 +578,117 @@ step:
 	MOVQ    16(AX), R8
 	SHLQ    $0x06, R8
 	ADDQ    R8, SI
-	MOVQ    24(AX), R8
-	SHLQ    $0x06, R8
-	MOVQ    states_base+0(FP), R9
-	ADDQ    R9, R8
-	CMPQ    SI, R8
-	CMOVQGT R8, SI
-	MOVQ    8(AX), R8
-	SHLQ    $0x06, R8
-	NEGQ    R8
-	MOVQ    SI, R9
-	LEAQ    (R8)(R8*2), R10
+	MOVQ    24(AX), R9
+	SHLQ    $0x06, R9
+	MOVQ    states_base+0(FP), R10
+	ADDQ    R10, R9
+	CMPQ    SI, R9
+	CMOVQGT R9, SI
+	MOVQ    8(AX), R9
+	SHLQ    $0x06, R9
+	NEGQ    R9
+
+	// Five rising offsets that reach four strides are a dense quartet.
+	LEAQ  (R8)(R9*4), R8
+	TESTQ R8, R8
+	JNE   anyTaps
+	CMPQ  (AX), $0x05
+	JNE   anyTaps
+	LEAQ  (R9)(R9*2), R11
+	MOVQ  SI, R8
+
+quartetStates:
+	LEAQ        (R8)(R9*4), R10
+	VMOVUPD     (DX), Y1
+	VMOVUPD     64(DX), Y2
+	VMOVUPD     128(DX), Y3
+	VMOVUPD     192(DX), Y4
+	VMOVUPD     256(DX), Y5
+	VMOVUPD     constants<>+1920(SB), Y6
+	VMOVAPD     Y6, Y7
+	VMOVAPD     Y6, Y8
+	VMOVAPD     Y6, Y9
+	VMOVUPD     (R8), Y10
+	VFMADD231PD Y10, Y1, Y6
+	VMOVUPD     (R8)(R9*1), Y10
+	VFMADD231PD Y10, Y2, Y6
+	VFMADD231PD Y10, Y1, Y7
+	VMOVUPD     (R8)(R9*2), Y10
+	VFMADD231PD Y10, Y3, Y6
+	VFMADD231PD Y10, Y2, Y7
+	VFMADD231PD Y10, Y1, Y8
+	VMOVUPD     (R8)(R11*1), Y10
+	VFMADD231PD Y10, Y4, Y6
+	VFMADD231PD Y10, Y3, Y7
+	VFMADD231PD Y10, Y2, Y8
+	VFMADD231PD Y10, Y1, Y9
+	VMOVUPD     (R10), Y1
+	VFMADD231PD Y1, Y5, Y6
+	VFMADD231PD Y1, Y4, Y7
+	VFMADD231PD Y1, Y3, Y8
+	VFMADD231PD Y1, Y2, Y9
+	VMOVUPD     (R10)(R9*1), Y1
+	VFMADD231PD Y1, Y5, Y7
+	VFMADD231PD Y1, Y4, Y8
+	VFMADD231PD Y1, Y3, Y9
+	VMOVUPD     (R10)(R9*2), Y1
+	VFMADD231PD Y1, Y5, Y8
+	VFMADD231PD Y1, Y4, Y9
+	VMOVUPD     (R10)(R11*1), Y1
+	VFMADD231PD Y1, Y5, Y9
+	VMOVUPD     Y6, (R8)
+	VMOVUPD     Y7, (R8)(R9*1)
+	VMOVUPD     Y8, (R8)(R9*2)
+	VMOVUPD     Y9, (R8)(R11*1)
+	VMOVUPD     32(DX), Y1
+	VMOVUPD     96(DX), Y2
+	VMOVUPD     160(DX), Y3
+	VMOVUPD     224(DX), Y4
+	VMOVUPD     288(DX), Y5
+	VMOVUPD     constants<>+1920(SB), Y6
+	VMOVAPD     Y6, Y7
+	VMOVAPD     Y6, Y8
+	VMOVAPD     Y6, Y9
+	VMOVUPD     32(R8), Y10
+	VFMADD231PD Y10, Y1, Y6
+	VMOVUPD     32(R8)(R9*1), Y10
+	VFMADD231PD Y10, Y2, Y6
+	VFMADD231PD Y10, Y1, Y7
+	VMOVUPD     32(R8)(R9*2), Y10
+	VFMADD231PD Y10, Y3, Y6
+	VFMADD231PD Y10, Y2, Y7
+	VFMADD231PD Y10, Y1, Y8
+	VMOVUPD     32(R8)(R11*1), Y10
+	VFMADD231PD Y10, Y4, Y6
+	VFMADD231PD Y10, Y3, Y7
+	VFMADD231PD Y10, Y2, Y8
+	VFMADD231PD Y10, Y1, Y9
+	VMOVUPD     32(R10), Y1
+	VFMADD231PD Y1, Y5, Y6
+	VFMADD231PD Y1, Y4, Y7
+	VFMADD231PD Y1, Y3, Y8
+	VFMADD231PD Y1, Y2, Y9
+	VMOVUPD     32(R10)(R9*1), Y1
+	VFMADD231PD Y1, Y5, Y7
+	VFMADD231PD Y1, Y4, Y8
+	VFMADD231PD Y1, Y3, Y9
+	VMOVUPD     32(R10)(R9*2), Y1
+	VFMADD231PD Y1, Y5, Y8
+	VFMADD231PD Y1, Y4, Y9
+	VMOVUPD     32(R10)(R11*1), Y1
+	VFMADD231PD Y1, Y5, Y9
+	VMOVUPD     Y6, 32(R8)
+	VMOVUPD     Y7, 32(R8)(R9*1)
+	VMOVUPD     Y8, 32(R8)(R9*2)
+	VMOVUPD     Y9, 32(R8)(R11*1)
+	MOVQ        R10, R8
+	CMPQ        R8, BX
+	JGE         quartetStates
+	JMP         folded
+
+anyTaps:
+	LEAQ (R9)(R9*2), R10
+	MOVQ SI, R8
 
 states:
 	VMOVUPD constants<>+1920(SB), Y1
@@ -604,36 +704,38 @@ states:
 
 taps:
 	IMUL3Q      $-64, (CX)(R11*8), R13
-	ADDQ        R9, R13
+	ADDQ        R8, R13
 	VMOVUPD     (R12), Y9
 	VFMADD231PD (R13), Y9, Y1
-	VFMADD231PD (R13)(R8*1), Y9, Y3
-	VFMADD231PD (R13)(R8*2), Y9, Y5
+	VFMADD231PD (R13)(R9*1), Y9, Y3
+	VFMADD231PD (R13)(R9*2), Y9, Y5
 	VFMADD231PD (R13)(R10*1), Y9, Y7
 	VMOVUPD     32(R12), Y9
 	VFMADD231PD 32(R13), Y9, Y2
-	VFMADD231PD 32(R13)(R8*1), Y9, Y4
-	VFMADD231PD 32(R13)(R8*2), Y9, Y6
+	VFMADD231PD 32(R13)(R9*1), Y9, Y4
+	VFMADD231PD 32(R13)(R9*2), Y9, Y6
 	VFMADD231PD 32(R13)(R10*1), Y9, Y8
 	ADDQ        $0x40, R12
 	INCQ        R11
 	CMPQ        R11, (AX)
 	JL          taps
-	VMOVUPD     Y1, (R9)
-	VMOVUPD     Y2, 32(R9)
-	VMOVUPD     Y3, (R9)(R8*1)
-	VMOVUPD     Y4, 32(R9)(R8*1)
-	VMOVUPD     Y5, (R9)(R8*2)
-	VMOVUPD     Y6, 32(R9)(R8*2)
-	VMOVUPD     Y7, (R9)(R10*1)
-	VMOVUPD     Y8, 32(R9)(R10*1)
-	LEAQ        (R9)(R8*4), R9
-	CMPQ        R9, BX
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, (R8)(R9*1)
+	VMOVUPD     Y4, 32(R8)(R9*1)
+	VMOVUPD     Y5, (R8)(R9*2)
+	VMOVUPD     Y6, 32(R8)(R9*2)
+	VMOVUPD     Y7, (R8)(R10*1)
+	VMOVUPD     Y8, 32(R8)(R10*1)
+	LEAQ        (R8)(R9*4), R8
+	CMPQ        R8, BX
 	JGE         states
-	MOVQ        (AX), R9
-	LEAQ        (CX)(R9*8), CX
-	SHLQ        $0x06, R9
-	ADDQ        R9, DX
+
+folded:
+	MOVQ (AX), R8
+	LEAQ (CX)(R8*8), CX
+	SHLQ $0x06, R8
+	ADDQ R8, DX
 
 trimHi:
 	VMOVUPD (SI), Y1
@@ -644,7 +746,7 @@ trimHi:
 	VXORPD  Y1, Y1, Y1
 	VMOVUPD Y1, (SI)
 	VMOVUPD Y1, 32(SI)
-	ADDQ    R8, SI
+	ADDQ    R9, SI
 	CMPQ    SI, BX
 	JGE     trimHi
 	JMP     stepDone
@@ -658,7 +760,7 @@ trimLo:
 	VXORPD  Y1, Y1, Y1
 	VMOVUPD Y1, (BX)
 	VMOVUPD Y1, 32(BX)
-	SUBQ    R8, BX
+	SUBQ    R9, BX
 	JMP     trimLo
 
 trimmed:
@@ -1432,17 +1534,76 @@ step:
 	MOVQ    16(AX), R8
 	SHLQ    $0x06, R8
 	ADDQ    R8, SI
-	MOVQ    24(AX), R8
-	SHLQ    $0x06, R8
-	MOVQ    states_base+0(FP), R9
-	ADDQ    R9, R8
-	CMPQ    SI, R8
-	CMOVQGT R8, SI
-	MOVQ    8(AX), R8
-	SHLQ    $0x06, R8
-	NEGQ    R8
-	MOVQ    SI, R9
-	LEAQ    (R8)(R8*2), R10
+	MOVQ    24(AX), R9
+	SHLQ    $0x06, R9
+	MOVQ    states_base+0(FP), R10
+	ADDQ    R10, R9
+	CMPQ    SI, R9
+	CMOVQGT R9, SI
+	MOVQ    8(AX), R9
+	SHLQ    $0x06, R9
+	NEGQ    R9
+
+	// Five rising offsets that reach four strides are a dense quartet.
+	LEAQ  (R8)(R9*4), R8
+	TESTQ R8, R8
+	JNE   anyTaps
+	CMPQ  (AX), $0x05
+	JNE   anyTaps
+	LEAQ  (R9)(R9*2), R11
+	MOVQ  SI, R8
+
+quartetStates:
+	LEAQ        (R8)(R9*4), R10
+	VMOVUPD     (DX), Z1
+	VMOVUPD     64(DX), Z2
+	VMOVUPD     128(DX), Z3
+	VMOVUPD     192(DX), Z4
+	VMOVUPD     256(DX), Z5
+	VMOVUPD     constants<>+1920(SB), Z6
+	VMOVAPD     Z6, Z7
+	VMOVAPD     Z6, Z8
+	VMOVAPD     Z6, Z9
+	VMOVUPD     (R8), Z10
+	VFMADD231PD Z10, Z1, Z6
+	VMOVUPD     (R8)(R9*1), Z10
+	VFMADD231PD Z10, Z2, Z6
+	VFMADD231PD Z10, Z1, Z7
+	VMOVUPD     (R8)(R9*2), Z10
+	VFMADD231PD Z10, Z3, Z6
+	VFMADD231PD Z10, Z2, Z7
+	VFMADD231PD Z10, Z1, Z8
+	VMOVUPD     (R8)(R11*1), Z10
+	VFMADD231PD Z10, Z4, Z6
+	VFMADD231PD Z10, Z3, Z7
+	VFMADD231PD Z10, Z2, Z8
+	VFMADD231PD Z10, Z1, Z9
+	VMOVUPD     (R10), Z1
+	VFMADD231PD Z1, Z5, Z6
+	VFMADD231PD Z1, Z4, Z7
+	VFMADD231PD Z1, Z3, Z8
+	VFMADD231PD Z1, Z2, Z9
+	VMOVUPD     (R10)(R9*1), Z1
+	VFMADD231PD Z1, Z5, Z7
+	VFMADD231PD Z1, Z4, Z8
+	VFMADD231PD Z1, Z3, Z9
+	VMOVUPD     (R10)(R9*2), Z1
+	VFMADD231PD Z1, Z5, Z8
+	VFMADD231PD Z1, Z4, Z9
+	VMOVUPD     (R10)(R11*1), Z1
+	VFMADD231PD Z1, Z5, Z9
+	VMOVUPD     Z6, (R8)
+	VMOVUPD     Z7, (R8)(R9*1)
+	VMOVUPD     Z8, (R8)(R9*2)
+	VMOVUPD     Z9, (R8)(R11*1)
+	MOVQ        R10, R8
+	CMPQ        R8, BX
+	JGE         quartetStates
+	JMP         folded
+
+anyTaps:
+	LEAQ (R9)(R9*2), R10
+	MOVQ SI, R8
 
 states:
 	VMOVUPD constants<>+1920(SB), Z1
@@ -1454,27 +1615,29 @@ states:
 
 taps:
 	IMUL3Q      $-64, (CX)(R11*8), R13
-	ADDQ        R9, R13
+	ADDQ        R8, R13
 	VMOVUPD     (R12), Z5
 	VFMADD231PD (R13), Z5, Z1
-	VFMADD231PD (R13)(R8*1), Z5, Z2
-	VFMADD231PD (R13)(R8*2), Z5, Z3
+	VFMADD231PD (R13)(R9*1), Z5, Z2
+	VFMADD231PD (R13)(R9*2), Z5, Z3
 	VFMADD231PD (R13)(R10*1), Z5, Z4
 	ADDQ        $0x40, R12
 	INCQ        R11
 	CMPQ        R11, (AX)
 	JL          taps
-	VMOVUPD     Z1, (R9)
-	VMOVUPD     Z2, (R9)(R8*1)
-	VMOVUPD     Z3, (R9)(R8*2)
-	VMOVUPD     Z4, (R9)(R10*1)
-	LEAQ        (R9)(R8*4), R9
-	CMPQ        R9, BX
+	VMOVUPD     Z1, (R8)
+	VMOVUPD     Z2, (R8)(R9*1)
+	VMOVUPD     Z3, (R8)(R9*2)
+	VMOVUPD     Z4, (R8)(R10*1)
+	LEAQ        (R8)(R9*4), R8
+	CMPQ        R8, BX
 	JGE         states
-	MOVQ        (AX), R9
-	LEAQ        (CX)(R9*8), CX
-	SHLQ        $0x06, R9
-	ADDQ        R9, DX
+
+folded:
+	MOVQ (AX), R8
+	LEAQ (CX)(R8*8), CX
+	SHLQ $0x06, R8
+	ADDQ R8, DX
 
 trimHi:
 	VMOVUPD  (SI), Z1
@@ -1483,7 +1646,7 @@ trimHi:
 	JNE      trimLo
 	VXORPD   Z1, Z1, Z1
 	VMOVUPD  Z1, (SI)
-	ADDQ     R8, SI
+	ADDQ     R9, SI
 	CMPQ     SI, BX
 	JGE      trimHi
 	JMP      stepDone
@@ -1495,7 +1658,7 @@ trimLo:
 	JNE      trimmed
 	VXORPD   Z1, Z1, Z1
 	VMOVUPD  Z1, (BX)
-	SUBQ     R8, BX
+	SUBQ     R9, BX
 	JMP      trimLo
 
 trimmed:

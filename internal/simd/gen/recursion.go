@@ -103,7 +103,18 @@ func (t target) convolve() {
 		MOVQ(Mem{Base: step, Disp: stepStride}, down)
 		SHLQ(U8(rowShift), down)
 		NEGQ(down)
+
+		Comment("Five rising offsets that reach four strides are a dense quartet.")
+		LEAQ(Mem{Base: reach, Index: down, Scale: quartetNames}, reach)
+		TESTQ(reach, reach)
+		JNE(LabelRef("anyTaps"))
+		CMPQ(Mem{Base: step, Disp: stepTaps}, U8(quartetTaps))
+		JNE(LabelRef("anyTaps"))
+		t.foldQuartet(lo, hi, down, coefficients)
+		JMP(LabelRef("folded"))
+		Label("anyTaps")
 		t.fold(lo, hi, down, Mem{Base: step, Disp: stepTaps}, offsets, coefficients)
+		Label("folded")
 
 		taps := GP64()
 		MOVQ(Mem{Base: step, Disp: stepTaps}, taps)
@@ -132,26 +143,63 @@ func (t target) convolve() {
 	finish()
 }
 
-// fold convolves the states from hi down to lo, four at a time so that each coefficient is loaded once for all
-// four. All four are read before any is written, which makes it safe in place.
-func (t target) fold(lo, hi, down reg.Register, taps Mem, offsets, coefficients reg.Register) {
-	state, down3 := GP64(), GP64()
-	MOVQ(hi, state)
+// together is how many states a fold computes at once. All are read before any is written, so it works in place.
+const together = 4
+
+// stepper returns the addressing of the state that is up to three strides below another.
+func (t target) stepper(down reg.Register) func(from reg.Register, strides, part int) Mem {
+	down3 := GP64()
 	LEAQ(Mem{Base: down, Index: down, Scale: 2}, down3)
-	const together = 4
-	below := func(from reg.Register, row, part int) Mem {
+	return func(from reg.Register, strides, part int) Mem {
 		m := t.at(from, 0, part)
-		m.Index, m.Scale = []reg.Register{nil, down, down, down3}[row], []uint8{0, 1, 2, 1}[row]
+		m.Index, m.Scale = []reg.Register{nil, down, down, down3}[strides], []uint8{0, 1, 2, 1}[strides]
 		return m
 	}
+}
 
-	Label("states")
-	sums := make([]reg.VecVirtual, together*t.parts)
-	sums[0] = t.load(constant(floor))
-	for i := 1; i < len(sums); i++ {
-		sums[i] = t.vector()
-		VMOVAPD(sums[0], sums[i])
+// floors returns n sums that start from the floor.
+func (t target) floors(n int) []reg.VecVirtual {
+	sums := []reg.VecVirtual{t.load(constant(floor))}
+	for len(sums) < n {
+		sums = append(sums, t.vector())
+		VMOVAPD(sums[0], sums[len(sums)-1])
 	}
+	return sums
+}
+
+// foldQuartet is fold for taps one stride apart, where four states share eight loads in place of twenty.
+func (t target) foldQuartet(lo, hi, down, coefficients reg.Register) {
+	state, next, below := GP64(), GP64(), t.stepper(down)
+	MOVQ(hi, state)
+	Label("quartetStates")
+	LEAQ(Mem{Base: state, Index: down, Scale: together}, next)
+	for part := range t.parts {
+		var c [quartetTaps]reg.VecVirtual
+		for tap := range c {
+			c[tap] = t.load(t.at(coefficients, tap, part))
+		}
+		sums := t.floors(together)
+		for strides := range together + quartetNames {
+			source := t.load(below([]reg.Register{state, next}[strides/together], strides%together, part))
+			for row := max(strides-quartetNames, 0); row <= min(strides, together-1); row++ {
+				VFMADD231PD(source, c[strides-row], sums[row])
+			}
+		}
+		for row, sum := range sums {
+			VMOVUPD(sum, below(state, row, part))
+		}
+	}
+	MOVQ(next, state)
+	CMPQ(state, lo)
+	JGE(LabelRef("quartetStates"))
+}
+
+// fold convolves the states from hi down to lo, loading each coefficient once for several of them.
+func (t target) fold(lo, hi, down reg.Register, taps Mem, offsets, coefficients reg.Register) {
+	state, below := GP64(), t.stepper(down)
+	MOVQ(hi, state)
+	Label("states")
+	sums := t.floors(together * t.parts)
 	tap, coefficient, source := GP64(), GP64(), GP64()
 	XORQ(tap, tap)
 	MOVQ(coefficients, coefficient)
