@@ -2,6 +2,7 @@ package copula
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -25,8 +26,8 @@ type Fit[C Copula] struct {
 // FitQuotes moves all of a copula's parameters to fit the quotes, by [tranche.FitModel]. The search is local, so it runs
 // from start and from the same copula at a low and a high correlation, and keeps the best.
 //
-// It keeps correlations to 0.99, degrees of freedom to 200, Alpha within [0.05, 50], Beta within ±0.9·Alpha and the
-// first threshold within ±5. Correlations by name are scaled together.
+// It keeps correlations to 0.99, degrees of freedom to 200, Beta within ±0.9·Alpha, Alpha − Beta²/Alpha within
+// [0.05, 55] and the first threshold within ±5. Correlations by name are scaled together.
 func FitQuotes[C Copula](ctx context.Context, pool Pool, start C, terms tranche.Terms, quotes []tranche.Quote, options FitOptions) (Fit[C], error) {
 	first, err := New(pool, start, options.Model)
 	if err != nil {
@@ -90,12 +91,18 @@ func (d DoubleT) parameters() ([]tranche.Parameter, func([]float64) Copula) {
 	}, func(x []float64) Copula { return DoubleT{x[0], x[1]} }
 }
 
+// parameters has the law's steepness in place of Alpha. It sets the kurtosis whatever the skew, and on a log scale
+// the search does not overshoot into laws that are all spike and tail.
 func (n NormalInverseGaussian) parameters() ([]tranche.Parameter, func([]float64) Copula) {
+	skew := n.Beta / n.Alpha
 	return []tranche.Parameter{
 		correlationParameter("correlation", n.Correlation),
-		parameter("alpha", n.Alpha, 0.05, 50),
-		parameter("beta / alpha", n.Beta/n.Alpha, -0.9, 0.9),
-	}, func(x []float64) Copula { return NormalInverseGaussian{x[0], x[1], x[1] * x[2]} }
+		parameter("ln(alpha − beta²/alpha)", math.Log(n.Alpha*(1-skew*skew)), -3, 4),
+		parameter("beta/alpha", skew, -0.9, 0.9),
+	}, func(x []float64) Copula {
+		alpha := math.Exp(x[1]) / (1 - x[2]*x[2])
+		return NormalInverseGaussian{x[0], alpha, alpha * x[2]}
+	}
 }
 
 // parameters has the gaps between the thresholds, which keeps them in order.

@@ -28,7 +28,8 @@ type FitOptions struct {
 	// Scales holds, for each quote, the upfront error that counts as 1, such as half its bid-ask width. If nil it is
 	// the quote's own size, upfront + running × the risk-free annuity but at least 1e-4, so errors are relative.
 	Scales []float64 `json:"scales,omitempty"`
-	// Step is the relative bump for derivatives; 0 means 1e-5. A simulated model needs about 0.01.
+	// Step is the relative bump for derivatives; 0 means 1e-5. A simulated model needs about 0.01. The search stops
+	// once an iteration gains less than a tenth of it, relatively.
 	Step float64 `json:"step,omitempty"`
 }
 
