@@ -2,6 +2,7 @@ package tranche
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -57,7 +58,8 @@ type BaseCalibration struct {
 // at the ρ(a) already found, is worth zero at the quote. Each is solved to an upfront error of 1e-10.
 //
 // The quotes may come in any order, and must cover the strikes from 0 upwards with no gap or overlap. If one
-// cannot be reached, the error is a [portcredit.UnattainableError] and the result holds the strikes below it.
+// cannot be reached, the error is a [portcredit.UnattainableError] and the result holds the strikes below it,
+// as it does those below a gap.
 func BootstrapBase(family Family, terms Terms, quotes []Quote) (BaseCalibration, error) {
 	weights, err := terms.Weights()
 	if err != nil {
@@ -77,10 +79,7 @@ func BootstrapBase(family Family, terms Terms, quotes []Quote) (BaseCalibration,
 }
 
 func bootstrap(weights Weights, quotes []Quote, baseAt func(strike, correlation float64) (base, error)) (BaseCalibration, error) {
-	quotes, err := stack(quotes)
-	if err != nil {
-		return BaseCalibration{}, err
-	}
+	quotes, stackErr := stack(quotes)
 	var result BaseCalibration
 	var lower base
 	for _, q := range quotes {
@@ -94,18 +93,19 @@ func bootstrap(weights Weights, quotes []Quote, baseAt func(strike, correlation 
 			return weights.between(lower, upper), nil
 		}}
 		correlation := nextGuess(result.Correlations, q.Detach)
+		var err error
 		if q.Detach == 1 {
 			_, err = search.at(correlation)
 		} else if correlation, err = search.fallingRoot(correlation); err == nil {
 			result.Correlations = append(result.Correlations, BaseCorrelation{q.Detach, correlation})
 		}
 		if err != nil {
-			return result, err
+			return result, errors.Join(err, stackErr)
 		}
 		result.Repriced = append(result.Repriced, Repricing{q, weights.between(lower, tried[correlation])})
 		lower = tried[correlation]
 	}
-	return result, nil
+	return result, stackErr
 }
 
 func checkQuotes(quotes []Quote) error {
@@ -117,7 +117,8 @@ func checkQuotes(quotes []Quote) error {
 	return check.NotEmpty("quotes", len(quotes))
 }
 
-// stack returns the quotes in order of strike, having checked that each starts where the last ends.
+// stack returns the quotes in order of strike, having checked that each starts where the last ends. With the
+// error for a gap come the quotes below it.
 func stack(quotes []Quote) ([]Quote, error) {
 	if err := checkQuotes(quotes); err != nil {
 		return nil, err
@@ -131,7 +132,7 @@ func stack(quotes []Quote) ([]Quote, error) {
 		// Strikes that differ by rounding, as 0.07 and 0.03 + 0.04 do, are one strike.
 		switch gap := q.Attach - covered; {
 		case gap > 1e-12:
-			return nil, check.Invalid("quotes", "there is a gap: no quote covers %v", Tranche{covered, q.Attach})
+			return quotes[:i], check.Invalid("quotes", "there is a gap: no quote covers %v", Tranche{covered, q.Attach})
 		case gap < -1e-12:
 			return nil, check.Invalid("quotes", "%v overlaps %v", q.Tranche, quotes[i-1].Tranche)
 		}

@@ -87,6 +87,14 @@ func TestBootstrapReturnsTheStrikesBelowAFailure(t *testing.T) {
 	assert.InDelta(t, spreadAt(0), unattainable.Max, 1e-9)
 }
 
+func TestBootstrapReturnsTheStrikesBelowAGap(t *testing.T) {
+	family, terms := vasicek(0.01), quarterly(5)
+	quotes := quotesFrom(valid(family(0.3)), terms, []tranche.Tranche{span(0, 0.03), span(0.07, 0.1)})
+	result, err := tranche.BootstrapBase(family, terms, quotes)
+	require.ErrorContains(t, err, "no quote covers 3-7%")
+	assertSkew(t, skewOf(0.03, 0.3), result.Correlations, 1e-8)
+}
+
 func TestTheSeniorQuoteIsOnlyRepriced(t *testing.T) {
 	quotes := quotesFrom(valid(fivePercent(0.3)), lossTerms, tranche.CDXIG())
 	quotes[3].Upfront += 0.01
