@@ -39,6 +39,11 @@ func run(ctx context.Context, r *report.Report) error {
 			return err
 		}
 		paths = append(paths, path)
+
+		r.Heading("Does a constant intensity matter?")
+		if err := checkWithCIR(ctx, r, m.spreads, path, s); err != nil {
+			return err
+		}
 	}
 
 	if len(m.returns.Names) > 0 {

@@ -28,6 +28,8 @@ func TestSimulatedMarket(t *testing.T) {
 	folder := t.TempDir()
 	text := tell(t, "-out", folder)
 	assert.Contains(t, text, "Credit 30 is left out")
+	assert.Contains(t, text, "Credit 30 has no CIR fit")
+	assert.Regexp(t, `The two paths have a correlation of (99\.\d\d|100\.00)%`, text, "CIR intensities confirm the constant ones")
 	assert.Contains(t, text, "159 of 160 days are solved")
 	assert.Regexp(t, `CDS DECO 100.0 [7-9]\d\.\d [7-9]\d\.\d`, text, "the three markets move together")
 	assert.FileExists(t, filepath.Join(folder, "report.html"))

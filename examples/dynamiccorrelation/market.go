@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/portcredit/portcredit/copula"
@@ -22,12 +23,14 @@ type settings struct {
 	read                 marketdata.Options
 	from, to, maturity   curve.Date
 	recovery, rate       float64
+	cdsYears             float64
 	constraint           deco.Constraint
 }
 
 func declareFlags(r *report.Report) *settings {
 	s := new(settings)
 	r.Flags.StringVar(&s.cds, "cds", "", "`file` of daily CDS spreads, with a column for each name")
+	r.Flags.Float64Var(&s.cdsYears, "cds-years", 5, "maturity of the CDS spreads in `years`, for the CIR check")
 	r.Flags.StringVar(&s.returns, "returns", "", "`file` of daily stock returns, with a column for each name")
 	r.Flags.StringVar(&s.quotes, "quotes", "", "`file` with a history of tranche quotes and index spreads, for one index and tenor")
 	r.Flags.TextVar(&s.read, "read", s.read, marketdata.OptionsUsage)
@@ -40,6 +43,10 @@ func declareFlags(r *report.Report) *settings {
 	return s
 }
 
+func (s *settings) cdsTerms() intensity.MonthlyTerms {
+	return intensity.MonthlyTerms{Maturity: s.cdsYears, Recovery: s.recovery, Rate: s.rate}
+}
+
 // market is the data to study. Any part may be empty.
 type market struct {
 	spreads, returns panel.Panel
@@ -50,6 +57,9 @@ type market struct {
 func load(r *report.Report, s *settings) (m market, err error) {
 	if !(s.recovery > 0 && s.recovery < 1) {
 		return market{}, errors.New("-recovery must be a decimal above 0 and below 1, such as 0.4")
+	}
+	if err := s.cdsTerms().Validate(); err != nil {
+		return market{}, fmt.Errorf("-cds-years or -rate: %w", err)
 	}
 	if s.cds+s.returns+s.quotes == "" {
 		r.Text("All data are simulated. One hidden correlation drives CDS spreads and stock returns, and tranche quotes " +

@@ -90,9 +90,13 @@ func showNames(r *report.Report, market string, study deco.StudyFit) {
 }
 
 func flags(name deco.NameFit) string {
-	return strings.TrimPrefix(when(name.Stale, ", stale")+
-		when(name.ARMA.AtBoundary, ", ARMA at boundary")+when(name.GARCH.AtBoundary, ", GARCH at boundary")+
-		when(!name.ARMA.Converged || !name.GARCH.Converged, ", not converged"), ", ")
+	return joinFlags(when(name.Stale, "stale"),
+		when(name.ARMA.AtBoundary, "ARMA at boundary"), when(name.GARCH.AtBoundary, "GARCH at boundary"),
+		when(!name.ARMA.Converged || !name.GARCH.Converged, "not converged"))
+}
+
+func joinFlags(flags ...string) string {
+	return strings.Join(slices.DeleteFunc(flags, func(flag string) bool { return flag == "" }), ", ")
 }
 
 func when(condition bool, text string) string {
