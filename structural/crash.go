@@ -48,6 +48,16 @@ func (p Pool) crashStrata(horizon float64) []montecarlo.Stratum {
 	}
 }
 
+// hasNoisyLosses reports whether the tranches depend mostly on the names' own draws, which no stratum tames.
+func (p Pool) hasNoisyLosses(maturity float64) bool {
+	if names := len(p.Names); names < 100 || names > 250 {
+		return names < 100
+	}
+	times := []float64{maturity}
+	loss, _ := p.expected(times)
+	return p.crashStrata(maturity)[withoutCrash].PoolLoss(times)[0] > 0.75*loss[0]
+}
+
 func (d Dynamics) crashRate() float64 { return d.SystematicJumpShare * d.Firm.downRate() }
 
 // crashLaw draws the crashes of a path that has at least one, by importance sampling.

@@ -19,7 +19,9 @@ import (
 type SimulationOptions struct {
 	// Maturity is the last time, in years, that the simulation can price.
 	Maturity float64 `json:"maturity"`
-	// Paths is the number of paths; 0 means 100,000. Four times the paths halve the error.
+	// Paths is the number of paths; four times as many halve the error. 0 means 100,000, or 600,000 where variance
+	// reduction gains little: in a pool of under 100 names, or of up to 250 that owes under a quarter of its loss
+	// to systematic jumps.
 	Paths int `json:"paths,omitempty"`
 	// FirstPath is the number of the first path. Ranges of paths can be run apart and joined by [Merge].
 	FirstPath int `json:"first_path,omitempty"`
@@ -92,6 +94,9 @@ func Simulate(ctx context.Context, pool Pool, options SimulationOptions) (*Simul
 		return nil, err
 	}
 	paths := montecarlo.NewRange(options.FirstPath, options.Paths)
+	if options.Paths == 0 && s.Pool.hasNoisyLosses(s.Maturity) {
+		paths.Count *= 6
+	}
 	model, err := layout.Simulate(ctx, options.Work, paths, s.Maturity, newPlan(s.Pool, dates, s.Seed).newSampler)
 	if err != nil {
 		return nil, err
