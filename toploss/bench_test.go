@@ -20,7 +20,7 @@ func referencePanel(b *testing.B) []Day {
 
 func benchmarkFit(b *testing.B, days []Day, workers int, maxRMSE float64) {
 	for b.Loop() {
-		fit, err := FitPanel(b.Context(), days, Options{Work: portcredit.Work{Workers: workers}})
+		fit, err := FitPanel(b.Context(), days, FitOptions{Work: portcredit.Work{Workers: workers}})
 		require.NoError(b, err)
 		require.Less(b, fit.RMSE, maxRMSE)
 	}

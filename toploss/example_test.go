@@ -93,8 +93,8 @@ func ExampleFitPanel() {
 			{JumpSize: 0.06, Volatility: 0.25, Intensity: intensities[1]},
 		}}))
 	}
-	fit := must(toploss.FitPanel(context.Background(), days, toploss.Options{Factors: 2}))
-	for _, e := range fit.Estimates {
+	fit := must(toploss.FitPanel(context.Background(), days, toploss.FitOptions{Factors: 2}))
+	for _, e := range fit.Parameters {
 		fmt.Printf("factor %d: %s %.4f\n", e.Factor, e.Parameter, e.Value)
 	}
 	// Output:
@@ -106,7 +106,7 @@ func ExampleFitPanel() {
 
 // One day has too few quotes for every parameter, so the volatilities are held.
 func ExampleFitPanel_oneDay() {
-	options := toploss.Options{Fixed: []toploss.Setting{
+	options := toploss.FitOptions{Fixed: []toploss.Setting{
 		{Factor: 0, Parameter: toploss.Volatility, Value: 0.15},
 		{Factor: 1, Parameter: toploss.Volatility, Value: 0.25},
 		{Factor: 2, Parameter: toploss.Volatility, Value: 0.15},

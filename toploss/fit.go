@@ -19,8 +19,8 @@ const (
 	minFittedJump    = 1e-6 // a factor with no jump has no intensity to find
 )
 
-// Options controls [FitPanel]. The zero value is the paper's set-up: three factors with martingale intensities.
-type Options struct {
+// FitOptions controls [FitPanel]. The zero value is the paper's set-up: three factors with martingale intensities.
+type FitOptions struct {
 	Factors int `json:"factors,omitempty"` // from 1 to 8; 3 if 0
 	// MeanReverting also estimates each factor's Drift and Reversion, which are otherwise 0.
 	MeanReverting bool `json:"mean_reverting,omitempty"`
@@ -36,13 +36,13 @@ type Options struct {
 // upfront, per year. RMSEs, R² and Tranches count every quote alike, whatever its weight.
 type Fit struct {
 	// Model has the shared parameters, and each intensity's mean over the days. Its factors are in rising order
-	// of jump size, unless Options.Fixed tells them apart: then they keep the positions it gives them.
+	// of jump size, unless FitOptions.Fixed tells them apart: then they keep the positions it gives them.
 	Model Model `json:"model"`
-	// Estimates has an entry for each parameter that was free, factor by factor.
-	Estimates []Estimate      `json:"estimates"`
-	Days      []DayFit        `json:"days"`     // in the order given
-	Tranches  []TrancheErrors `json:"tranches"` // in rising order of strike
-	RMSE      float64         `json:"rmse"`
+	// Parameters has an entry for each parameter that was free, factor by factor.
+	Parameters []FittedParameter `json:"parameters"`
+	Days       []DayFit          `json:"days"`     // in the order given
+	Tranches   []TrancheErrors   `json:"tranches"` // in rising order of strike
+	RMSE       float64           `json:"rmse"`
 	// RSquared is the share that the model explains of the variance of the quotes, as running spreads, about
 	// their overall mean. It is 0 if they do not vary.
 	RSquared   float64 `json:"r_squared"`
@@ -104,8 +104,8 @@ func (s *daySolver) fit(ctx context.Context, m *market, date curve.Date, intensi
 // tranche spreads with every day's index matched exactly. It needs no starting values, and its result depends
 // only on its arguments. Give the days in order of date, as the serial correlations assume.
 //
-// Check [Estimate.Identified] before reading meaning into a parameter: real quotes often leave some open.
-func FitPanel(ctx context.Context, days []Day, options Options) (Fit, error) {
+// Check [FittedParameter.Identified] before reading meaning into a parameter: real quotes often leave some open.
+func FitPanel(ctx context.Context, days []Day, options FitOptions) (Fit, error) {
 	factors := cmp.Or(options.Factors, 3)
 	if err := check.First(
 		parallel.Check(ctx, options.Work),
@@ -149,7 +149,7 @@ func FitPanel(ctx context.Context, days []Day, options Options) (Fit, error) {
 }
 
 // estimate runs the search. A mean-reverting one is seeded with the martingale fit, so it cannot end worse.
-func (o Options) estimate(ctx context.Context, s space, markets []*market, maturity float64) (*point, error) {
+func (o FitOptions) estimate(ctx context.Context, s space, markets []*market, maturity float64) (*point, error) {
 	starts, done, total := cmp.Or(o.Starts, 16*len(s.held)), 0, len(rounds)
 	roundDone := func() {
 		if done++; o.Work.Progress != nil {
@@ -159,7 +159,7 @@ func (o Options) estimate(ctx context.Context, s space, markets []*market, matur
 	var seeds [][]float64
 	if o.MeanReverting {
 		total *= 2
-		martingale, err := newSpace(len(s.held), Options{Fixed: o.Fixed}, maturity)
+		martingale, err := newSpace(len(s.held), FitOptions{Fixed: o.Fixed}, maturity)
 		if err != nil {
 			return nil, err
 		}
@@ -203,11 +203,11 @@ func (p profile) report(ctx context.Context, days []Day, best *point, degreesOfF
 		}
 	}
 	fit.describeErrors()
-	fit.Estimates = p.estimates(best, degreesOfFreedom)
-	for i, e := range fit.Estimates {
-		fit.Estimates[i].Factor = slices.Index(order, e.Factor)
+	fit.Parameters = p.estimates(best, degreesOfFreedom)
+	for i, e := range fit.Parameters {
+		fit.Parameters[i].Factor = slices.Index(order, e.Factor)
 	}
-	slices.SortStableFunc(fit.Estimates, func(a, b Estimate) int { return cmp.Compare(a.Factor, b.Factor) })
+	slices.SortStableFunc(fit.Parameters, func(a, b FittedParameter) int { return cmp.Compare(a.Factor, b.Factor) })
 	return fit, nil
 }
 

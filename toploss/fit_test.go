@@ -15,7 +15,7 @@ import (
 	"github.com/portcredit/portcredit/tranche"
 )
 
-func mustFit(t *testing.T, days []Day, options Options) Fit {
+func mustFit(t *testing.T, days []Day, options FitOptions) Fit {
 	t.Helper()
 	fit, err := FitPanel(t.Context(), days, options)
 	require.NoError(t, err)
@@ -68,8 +68,8 @@ func TestColdStartFindsTheMinimumNextToTheTruth(t *testing.T) {
 	for seed := range uint64(4) {
 		s := randomSimulation(seed, 20, 1e-4*float64(seed/2))
 		days, _ := s.panel(t)
-		fit := mustFit(t, days, Options{})
-		assert.Less(t, fit.SumSquares, 1.02*fitFromTruth(t, days, s.model, Options{}).sumSquares+1e-16, "seed %d", seed)
+		fit := mustFit(t, days, FitOptions{})
+		assert.Less(t, fit.SumSquares, 1.02*fitFromTruth(t, days, s.model, FitOptions{}).sumSquares+1e-16, "seed %d", seed)
 	}
 }
 
@@ -85,7 +85,7 @@ func TestFitTakesUpfrontsGapsWeightsAndOwnTerms(t *testing.T) {
 	}
 	days[2].Quotes[1].Running += 0.01
 	days[2].Weights = []float64{1, 0, 4, 4, 9}
-	fit := mustFit(t, days, Options{})
+	fit := mustFit(t, days, FitOptions{})
 	for i, f := range cdx4.Factors {
 		assert.InEpsilon(t, f.JumpSize, fit.Model.Factors[i].JumpSize, 1e-4)
 		assert.InEpsilon(t, f.Volatility, fit.Model.Factors[i].Volatility, 1e-3)
@@ -101,9 +101,9 @@ func TestFitFindsMeanReversion(t *testing.T) {
 	skipIfShort(t)
 	model := Model{[]Factor{{0.0042, 1.4, 0.3, 0.3, 0.37}, {0.075, 0.038, 0.2, 0.004, 0.2}}}
 	days, _ := simulation{model: model, tranches: cdx, days: 12, ageing: 0.2}.panel(t)
-	fit := mustFit(t, days, Options{Factors: 2, MeanReverting: true})
-	require.Len(t, fit.Estimates, 8)
-	for _, e := range fit.Estimates {
+	fit := mustFit(t, days, FitOptions{Factors: 2, MeanReverting: true})
+	require.Len(t, fit.Parameters, 8)
+	for _, e := range fit.Parameters {
 		assert.InEpsilon(t, *e.Parameter.in(&model.Factors[e.Factor]), e.Value, 1e-3, "%+v", e)
 	}
 }
@@ -111,11 +111,11 @@ func TestFitFindsMeanReversion(t *testing.T) {
 func TestOneDayFitsWithFixedVolatilities(t *testing.T) {
 	days, _ := simulation{model: cdx4, tranches: cdx, days: 1}.panel(t)
 	days[0].Date, _ = curve.ParseDate("2005-05-17")
-	_, err := FitPanel(t.Context(), days, Options{})
+	_, err := FitPanel(t.Context(), days, FitOptions{})
 	require.ErrorIs(t, err, portcredit.ErrInvalidInput)
 	assert.ErrorContains(t, err, "2005-05-17: too few quotes")
 
-	options := Options{Fixed: fixed(Volatility, cdx4)}
+	options := FitOptions{Fixed: fixed(Volatility, cdx4)}
 	fit := mustFit(t, days, options)
 	assert.Less(t, fit.RMSE, 1e-9)
 	assert.Zero(t, fit.DegreesOfFreedom)
@@ -123,22 +123,22 @@ func TestOneDayFitsWithFixedVolatilities(t *testing.T) {
 	reftest.RoundTrip(t, fit)
 	reftest.RoundTrip(t, options)
 
-	fit = mustFit(t, days, Options{Fixed: append(options.Fixed, fixed(JumpSize, cdx4)...)})
+	fit = mustFit(t, days, FitOptions{Fixed: append(options.Fixed, fixed(JumpSize, cdx4)...)})
 	assert.Less(t, fit.RMSE, 1e-9)
-	assert.Empty(t, fit.Estimates)
+	assert.Empty(t, fit.Parameters)
 }
 
 func TestFitIsTheSameOnAnyWorkersAndCanBeCancelled(t *testing.T) {
 	days, _ := simulation{model: Model{cdx4.Factors[:2]}, tranches: cdx, days: 33, noise: 1e-4}.panel(t)
 	var steps []int
-	one := mustFit(t, days, Options{Factors: 1, Work: portcredit.Work{Workers: 1}})
-	two := mustFit(t, days, Options{Factors: 1, Work: portcredit.Work{Workers: 2, Progress: func(done, total int) { steps = append(steps, total-done) }}})
+	one := mustFit(t, days, FitOptions{Factors: 1, Work: portcredit.Work{Workers: 1}})
+	two := mustFit(t, days, FitOptions{Factors: 1, Work: portcredit.Work{Workers: 2, Progress: func(done, total int) { steps = append(steps, total-done) }}})
 	assert.Equal(t, one, two)
 	assert.Equal(t, []int{5, 4, 3, 2, 1, 0}, steps)
 
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := FitPanel(ctx, days, Options{Factors: 1, Work: portcredit.Work{Progress: func(int, int) { cancel() }}})
+	_, err := FitPanel(ctx, days, FitOptions{Factors: 1, Work: portcredit.Work{Progress: func(int, int) { cancel() }}})
 	assert.ErrorIs(t, err, context.Canceled)
 }
 
@@ -157,7 +157,7 @@ func TestErrorsNameTheDay(t *testing.T) {
 	} {
 		days, _ := simulation{model: cdx4, tranches: cdx, days: 4}.panel(t)
 		spoil(&days[2])
-		_, err := FitPanel(t.Context(), days, Options{})
+		_, err := FitPanel(t.Context(), days, FitOptions{})
 		require.ErrorIs(t, err, portcredit.ErrInvalidInput, reason)
 		assert.ErrorContains(t, err, "days[2]: ")
 		assert.ErrorContains(t, err, reason)
@@ -168,7 +168,7 @@ func TestIndexBelowWhatTheDriftAloneGivesIsUnattainable(t *testing.T) {
 	days, _ := simulation{model: cdx4, tranches: cdx, days: 3}.panel(t)
 	days[1].IndexSpread = 1e-4
 	days[1].Date, _ = curve.ParseDate("2005-05-17")
-	_, panelErr := FitPanel(t.Context(), days, Options{Factors: 1, Fixed: []Setting{{0, JumpSize, 0.004}, {0, Drift, 0.1}}})
+	_, panelErr := FitPanel(t.Context(), days, FitOptions{Factors: 1, Fixed: []Setting{{0, JumpSize, 0.004}, {0, Drift, 0.1}}})
 	_, dayErr := FitDay(Model{[]Factor{{JumpSize: 0.004, Drift: 0.1}}}, days[1])
 	for _, err := range []error{panelErr, dayErr} {
 		var unattainable portcredit.UnattainableError
@@ -180,13 +180,13 @@ func TestIndexBelowWhatTheDriftAloneGivesIsUnattainable(t *testing.T) {
 
 func TestFitRefusesBadOptions(t *testing.T) {
 	days, _ := simulation{model: cdx4, tranches: cdx, days: 4}.panel(t)
-	for _, options := range []Options{
+	for _, options := range []FitOptions{
 		{Factors: -1}, {Factors: 9}, {Factors: 7}, {Starts: -1}, {Work: portcredit.Work{Workers: -1}},
 		{Fixed: []Setting{{}}}, {Fixed: []Setting{{3, Drift, 0}}}, {Fixed: []Setting{{0, JumpSize, 0}}},
 		{Fixed: []Setting{{0, Volatility, math.NaN()}}}, {Fixed: []Setting{{0, Drift, 0}, {0, Drift, 0}}},
 	} {
 		assert.ErrorIs(t, errorOf(FitPanel(t.Context(), days, options)), portcredit.ErrInvalidInput, "%+v", options)
 	}
-	assert.ErrorIs(t, errorOf(FitPanel(t.Context(), nil, Options{})), portcredit.ErrInvalidInput)
-	assert.ErrorIs(t, errorOf(FitPanel(t.Context(), days, Options{Starts: 1 << 30})), portcredit.ErrTooLarge)
+	assert.ErrorIs(t, errorOf(FitPanel(t.Context(), nil, FitOptions{})), portcredit.ErrInvalidInput)
+	assert.ErrorIs(t, errorOf(FitPanel(t.Context(), days, FitOptions{Starts: 1 << 30})), portcredit.ErrTooLarge)
 }

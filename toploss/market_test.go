@@ -27,7 +27,7 @@ func marketDays(t *testing.T, file string, options marketdata.Options) (days []D
 
 func fitOneToThree(t *testing.T, days []Day) (last Fit) {
 	for factors := 1; factors <= 3; factors++ {
-		fit := mustFit(t, days, Options{Factors: factors})
+		fit := mustFit(t, days, FitOptions{Factors: factors})
 		t.Logf("RMSE %.3f bp: %.4v", 1e4*fit.RMSE, fit.Model)
 		if factors > 1 {
 			assert.Less(t, fit.RMSE, last.RMSE)
@@ -40,7 +40,7 @@ func fitOneToThree(t *testing.T, days []Day) (last Fit) {
 func TestITraxxInTheCrisis(t *testing.T) {
 	fit := fitOneToThree(t, marketDays(t, "itraxx-s8/quotes.csv", marketdata.Options{}))
 	assert.LessOrEqual(t, fit.RMSE, 11.9e-4)
-	assert.True(t, slices.ContainsFunc(fit.Estimates, func(e Estimate) bool { return e.Factor == 2 && e.Parameter == JumpSize && !e.Identified }))
+	assert.True(t, slices.ContainsFunc(fit.Parameters, func(e FittedParameter) bool { return e.Factor == 2 && e.Parameter == JumpSize && !e.Identified }))
 }
 
 // The upfront becomes a running spread on the annuity of a tranche that decays at a constant rate.
@@ -61,7 +61,7 @@ func TestITraxxWithEquityAsARunningSpread(t *testing.T) {
 		require.NoError(t, errors.Join(lowErr, highErr, err))
 		day.Quotes[0] = tranche.Quote{Tranche: equity.Tranche, Running: legs[0].ParSpread()}
 	}
-	fit := mustFit(t, days, Options{})
+	fit := mustFit(t, days, FitOptions{})
 	t.Logf("RMSE %.3f bp: %.4v", 1e4*fit.RMSE, fit.Model)
 	assert.LessOrEqual(t, fit.RMSE, 11.9e-4)
 }

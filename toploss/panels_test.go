@@ -70,7 +70,7 @@ func randomSimulation(seed uint64, days int, noise float64) simulation {
 }
 
 // fitFromTruth is the local minimum next to the true parameters, which a global search must match.
-func fitFromTruth(tb testing.TB, days []Day, truth Model, options Options) *point {
+func fitFromTruth(tb testing.TB, days []Day, truth Model, options FitOptions) *point {
 	s, err := newSpace(len(truth.Factors), options, 5)
 	require.NoError(tb, err)
 	markets := make([]*market, len(days))

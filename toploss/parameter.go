@@ -101,7 +101,7 @@ type space struct {
 	free []coordinate
 }
 
-func newSpace(factors int, options Options, maturity float64) (space, error) {
+func newSpace(factors int, options FitOptions, maturity float64) (space, error) {
 	s := space{held: make([]Factor, factors)}
 	fixed := map[Setting]bool{}
 	for i, setting := range options.Fixed {

@@ -102,7 +102,7 @@ func (c referenceCase) checkPanelFit(t *testing.T) {
 	}
 	require.NoError(t, json.Unmarshal(c.Want, &want))
 	days := c.days(t)
-	fit, err := FitPanel(t.Context(), days, Options{})
+	fit, err := FitPanel(t.Context(), days, FitOptions{})
 	require.NoError(t, err)
 	t.Logf("RMSE %.3g, factors %v", fit.RMSE, fit.Model.Factors)
 	assert.True(t, fit.Converged)

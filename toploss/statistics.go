@@ -15,8 +15,8 @@ import (
 	"github.com/portcredit/portcredit/tranche"
 )
 
-// Estimate is one fitted parameter.
-type Estimate struct {
+// FittedParameter is one fitted parameter.
+type FittedParameter struct {
 	Setting
 	// StdErr is Gallant's asymptotic standard error, which allows for the estimated intensities and treats the
 	// errors as independent. It is 0 where none exists: at a boundary, for a parameter that does not move the
@@ -30,12 +30,12 @@ type Estimate struct {
 
 // estimates takes the covariance s²(JᵀJ)⁻¹ of the shared parameters from the Jacobian with the intensities
 // eliminated, which gives the same block as inverting the whole matrix. Parameters at a boundary count as fixed.
-func (p profile) estimates(best *point, degreesOfFreedom int) []Estimate {
-	var estimates []Estimate
+func (p profile) estimates(best *point, degreesOfFreedom int) []FittedParameter {
+	var estimates []FittedParameter
 	var interior []int
 	for j, c := range p.free {
 		value := c.decode(best.x[j])
-		estimates = append(estimates, Estimate{Setting: Setting{c.factor, c.parameter, value}, AtBoundary: value == c.low || value == c.high})
+		estimates = append(estimates, FittedParameter{Setting: Setting{c.factor, c.parameter, value}, AtBoundary: value == c.low || value == c.high})
 		if !estimates[j].AtBoundary {
 			interior = append(interior, j)
 		}

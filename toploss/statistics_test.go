@@ -17,7 +17,7 @@ import (
 // The check builds the whole Jacobian by differences, with the index as a quote of overwhelming weight.
 func TestStandardErrorsAreThoseOfTheWholeProblem(t *testing.T) {
 	days, _ := simulation{model: Model{[]Factor{{0.005, 1, 0.3, 0, 0}, {0.06, 0.03, 0.25, 0, 0}}}, tranches: cdx, days: 6, noise: 2e-6}.panel(t)
-	fit := mustFit(t, days, Options{Factors: 2})
+	fit := mustFit(t, days, FitOptions{Factors: 2})
 	jacobian := mat.NewDense(6*len(days), 4+2*len(days), nil)
 	for d, day := range fit.Days {
 		differentiate := func(column, factor int, field func(*Factor) *float64) {
@@ -33,7 +33,7 @@ func TestStandardErrorsAreThoseOfTheWholeProblem(t *testing.T) {
 				}
 			}
 		}
-		for j, e := range fit.Estimates {
+		for j, e := range fit.Parameters {
 			differentiate(j, e.Factor, e.Parameter.in)
 		}
 		for i := range 2 {
@@ -44,7 +44,7 @@ func TestStandardErrorsAreThoseOfTheWholeProblem(t *testing.T) {
 	identity := mat.NewDiagDense(6*len(days), slices.Repeat([]float64{1}, 6*len(days)))
 	require.NoError(t, inverse.Solve(jacobian, identity))
 	require.Equal(t, 30-6-4, fit.DegreesOfFreedom)
-	for j, e := range fit.Estimates {
+	for j, e := range fit.Parameters {
 		assert.InEpsilon(t, mat.Norm(inverse.RowView(j), 2)*math.Sqrt(fit.SumSquares/20), e.StdErr, 1e-3, "%+v", e)
 		assert.True(t, e.Identified)
 	}
@@ -54,9 +54,9 @@ func TestStandardErrorsAreThoseOfTheWholeProblem(t *testing.T) {
 
 func TestAFactorThatIsNotNeededIsNotIdentified(t *testing.T) {
 	days, _ := simulation{model: Model{[]Factor{{0.01, 0.6, 0.3, 0, 0}}}, tranches: cdx, days: 4}.panel(t)
-	fit := mustFit(t, days, Options{Factors: 2, Fixed: []Setting{{1, JumpSize, 0.5}}})
-	assert.True(t, fit.Estimates[0].Identified && fit.Estimates[1].Identified)
-	assert.False(t, fit.Estimates[2].Identified)
+	fit := mustFit(t, days, FitOptions{Factors: 2, Fixed: []Setting{{1, JumpSize, 0.5}}})
+	assert.True(t, fit.Parameters[0].Identified && fit.Parameters[1].Identified)
+	assert.False(t, fit.Parameters[2].Identified)
 }
 
 func TestCompareReproducesTableII(t *testing.T) {

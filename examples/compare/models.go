@@ -91,7 +91,7 @@ func fitTopDown(ctx context.Context, m market) (fitted, error) {
 	for _, scale := range m.scales {
 		day.Weights = append(day.Weights, m.riskFreeAnnuity*m.riskFreeAnnuity/(scale*scale))
 	}
-	var options toploss.Options
+	var options toploss.FitOptions
 	for factor := range 3 {
 		options.Fixed = append(options.Fixed, toploss.Setting{Factor: factor, Parameter: toploss.Volatility, Value: 0.2})
 	}
@@ -103,7 +103,7 @@ func fitTopDown(ctx context.Context, m market) (fitted, error) {
 	fit := tranche.ModelFit{Repriced: best.Repriced, Converged: panel.Converged}
 	for i, f := range best.Model.Factors {
 		fit.Parameters = append(fit.Parameters, // the jump sizes are the only estimates
-			tranche.FittedParameter{Name: fmt.Sprintf("jump size %d", i+1), Value: f.JumpSize, AtBoundary: panel.Estimates[i].AtBoundary},
+			tranche.FittedParameter{Name: fmt.Sprintf("jump size %d", i+1), Value: f.JumpSize, AtBoundary: panel.Parameters[i].AtBoundary},
 			tranche.FittedParameter{Name: fmt.Sprintf("intensity %d", i+1), Value: f.Intensity, AtBoundary: f.Intensity == 0})
 	}
 	return fitted{best.Model, fit}, nil

@@ -33,7 +33,7 @@ func run(ctx context.Context, r *report.Report) error {
 	var fits []toploss.Fit
 	for factors := 1; factors <= max(in.factors, 1); factors++ {
 		work := r.Work(fmt.Sprintf("Fitting %d of %d", factors, in.factors))
-		fit, err := toploss.FitPanel(ctx, days, toploss.Options{Factors: factors, MeanReverting: in.meanReverting, Work: work})
+		fit, err := toploss.FitPanel(ctx, days, toploss.FitOptions{Factors: factors, MeanReverting: in.meanReverting, Work: work})
 		if err != nil {
 			return err
 		}

@@ -37,7 +37,7 @@ func showComparison(r *report.Report, fits []toploss.Fit) {
 
 func showEstimates(r *report.Report, fit toploss.Fit) {
 	table := r.Table("Shared parameters", "Factor", "Parameter", "Estimate", "Standard error", "Pinned down")
-	for _, e := range fit.Estimates {
+	for _, e := range fit.Parameters {
 		stdErr, verdict := report.Number(e.StdErr, 5), "yes"
 		if e.StdErr == 0 {
 			stdErr = "n/a"
