@@ -9,6 +9,7 @@ import (
 	"github.com/portcredit/portcredit/copula"
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/examples/internal/report"
+	"github.com/portcredit/portcredit/marketdata"
 	"github.com/portcredit/portcredit/tranche"
 	"github.com/portcredit/portcredit/tranche/tranchetest"
 )
@@ -22,6 +23,9 @@ func run(_ context.Context, r *report.Report) error {
 	r.Flags.Float64Var(&model.crashRate, "crash", 0.002, "the part of that rate at which all names default at once")
 	r.Flags.Float64Var(&model.recovery, "recovery", 0.4, "recovery, as a decimal")
 	r.Flags.Float64Var(&model.correlation, "correlation", 0.15, "correlation outside the crash, as a decimal")
+	quotesFile := r.Flags.String("quotes", "", "`file` of five-year tranche quotes to set the model beside")
+	var reading marketdata.Options
+	r.Flags.TextVar(&reading, "read", reading, marketdata.OptionsUsage)
 	if err := r.Start("A model of your own"); err != nil {
 		return err
 	}
@@ -44,6 +48,11 @@ func run(_ context.Context, r *report.Report) error {
 	quotes, err := showPrices(r, model, terms)
 	if err != nil {
 		return err
+	}
+	if *quotesFile != "" {
+		if err := showMarket(r, model, terms, *quotesFile, reading); err != nil {
+			return err
+		}
 	}
 
 	r.Heading("Read its skew")
@@ -83,6 +92,25 @@ func showPrices(r *report.Report, model crashModel, terms tranche.Terms) ([]tran
 		report.Bars("no crash", report.Scale(1e4, report.Map(without, tranche.Legs.ParSpread))),
 		report.Bars("with the crash", report.Scale(1e4, report.Map(with, tranche.Legs.ParSpread))))
 	return quotes, nil
+}
+
+func showMarket(r *report.Report, model crashModel, terms tranche.Terms, file string, reading marketdata.Options) error {
+	set, notes, err := marketdata.ReadTranches(marketdata.File(file), reading)
+	if err != nil {
+		return err
+	}
+	for _, note := range notes {
+		r.Text("%v", note)
+	}
+	repriced, err := tranche.Reprice(model, terms, set.Quotes)
+	if err != nil {
+		return err
+	}
+	table := r.Table("Your quotes on the model", "Quote", "Model running at that upfront (bp)", "Error (bp)")
+	for _, p := range repriced {
+		table.Row(p.Quote, report.BP(p.Legs.Running(p.Quote.Upfront), 2), report.BP(p.SpreadError(), 2))
+	}
+	return nil
 }
 
 func showSkew(r *report.Report, model crashModel, terms tranche.Terms, quotes []tranche.Quote) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/portcredit/portcredit/examples/internal/report"
+	"github.com/portcredit/portcredit/internal/reftest"
 )
 
 func TestRun(t *testing.T) {
@@ -18,4 +19,11 @@ func TestRun(t *testing.T) {
 	assert.Equal(t, 5, strings.Count(printed.String(), "15.0%"), "without a crash the skew is flat:\n%s", &printed)
 	assert.FileExists(t, filepath.Join(folder, "report.html"))
 	assert.ErrorContains(t, report.Run(t.Context(), run, &printed, "-crash", "0.5"), "crash rate ≤ hazard")
+}
+
+func TestQuotesFromAFile(t *testing.T) {
+	var printed strings.Builder
+	require.NoError(t, report.Run(t.Context(), run, &printed, "-names", "40",
+		"-quotes", reftest.Data(t, "itraxx-s8/quotes.csv"), "-read", "date=2007-10-23"))
+	assert.Contains(t, printed.String(), "3-6% at 106.42 bp")
 }
