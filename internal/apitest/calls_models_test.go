@@ -180,9 +180,9 @@ func equityimpliedCalls() []call {
 
 func toplossCalls() []call {
 	days := topDownDays(3, terms)
-	options := toploss.Options{Factors: 1, Starts: 1, Fixed: []toploss.Setting{{Parameter: toploss.Volatility, Value: 0.2}}}
+	options := toploss.FitOptions{Factors: 1, Starts: 1, Fixed: []toploss.Setting{{Parameter: toploss.Volatility, Value: 0.2}}}
 	smaller := must(toploss.FitPanel(background, days, options))
-	larger := must(toploss.FitPanel(background, days, toploss.Options{Factors: 1, Starts: 1}))
+	larger := must(toploss.FitPanel(background, days, toploss.FitOptions{Factors: 1, Starts: 1}))
 	industries := map[string]string{"name 1": "rail", "name 2": "rail", "name 3": "energy", "name 4": "energy"}
 	path := toploss.Path{{Time: 0.5, Loss: 0.01}, {Time: 2, Factor: 1, Loss: 0.2}}
 	return []call{

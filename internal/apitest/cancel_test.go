@@ -194,7 +194,7 @@ var jobs = map[string]func(size) job{
 	"toploss.FitPanel": func(s size) job {
 		days := topDownDays(s.of(8, 2500), s.terms())
 		return func(ctx context.Context, work portcredit.Work) error {
-			return errorOf(toploss.FitPanel(ctx, days, toploss.Options{Factors: s.of(1, 3), Work: work}))
+			return errorOf(toploss.FitPanel(ctx, days, toploss.FitOptions{Factors: s.of(1, 3), Work: work}))
 		}
 	},
 	"toploss.Model.Simulate": func(s size) job {

@@ -37,9 +37,7 @@ var (
 var standIns = map[reflect.Type]map[string]any{
 	contextType: {"cancelled": cancelled()},
 	reflect.TypeFor[tranche.Model](): {
-		"a model of NaN": modelFunc(func(times, strikes []float64) *mat.Dense {
-			return mat.NewDense(len(times), len(strikes), slices.Repeat([]float64{math.NaN()}, len(times)*len(strikes)))
-		}),
+		"a model of NaN":             nanModel,
 		"a model of no loss":         modelFunc(func(times, strikes []float64) *mat.Dense { return mat.NewDense(len(times), len(strikes), nil) }),
 		"a model of the wrong shape": modelFunc(func(times, _ []float64) *mat.Dense { return mat.NewDense(len(times)+1, 1, nil) }),
 		"a model of nil":             modelFunc(func(_, _ []float64) *mat.Dense { return nil }),
@@ -50,6 +48,10 @@ var standIns = map[reflect.Type]map[string]any{
 	reflect.TypeFor[curve.Hazard]():          {"no hazard": must(curve.FlatHazard(0)), "a vast hazard": must(curve.FlatHazard(1000))},
 	reflect.TypeFor[curve.Discount]():        {"a rate of 100%": must(curve.FlatDiscount(1)), "a rate of -100%": must(curve.FlatDiscount(-1))},
 }
+
+var nanModel = modelFunc(func(times, strikes []float64) *mat.Dense {
+	return mat.NewDense(len(times), len(strikes), slices.Repeat([]float64{math.NaN()}, len(times)*len(strikes)))
+})
 
 type modelFunc func(times, strikes []float64) *mat.Dense
 

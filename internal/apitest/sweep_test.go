@@ -21,6 +21,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/portcredit/portcredit"
+	"github.com/portcredit/portcredit/tranche"
 	"github.com/portcredit/portcredit/tranche/tranchetest"
 )
 
@@ -251,5 +252,18 @@ func TestBadInput(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestSweepFindsFaults(t *testing.T) {
+	for want, function := range map[string]any{
+		"panic":             func(xs []float64) float64 { return xs[9] },
+		"returned NaN":      func(xs []float64) ([][]float64, error) { return [][]float64{{math.Log(-xs[0])}}, nil },
+		"returned +Inf":     func([]float64) (float64, error) { return math.Inf(1), nil },
+		"no known kind":     func([]float64) error { return errors.New("untyped") },
+		"changed its input": func(xs []float64) []float64 { return append(xs, 1) },
+		"then":              func([]float64) tranche.Model { return nanModel },
+	} {
+		require.ErrorContains(t, use(function, times).with(0, func(reflect.Value) {}).fault(t.Context(), true), want)
 	}
 }

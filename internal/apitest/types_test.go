@@ -67,8 +67,8 @@ var dataTypes = []any{
 	structural.Process{}, structural.Shape{}, structural.Simulation{}, structural.SimulationOptions{},
 	structural.Smile{}, structural.SmilePoint{},
 
-	toploss.Comparison{}, toploss.Component{}, toploss.Day{}, toploss.DayFit{}, toploss.Estimate{}, toploss.Factor{},
-	toploss.Fit{}, toploss.IndustryEffect{}, toploss.Jump{}, toploss.Model{}, toploss.Options{}, toploss.Parameter(""),
+	toploss.Comparison{}, toploss.Component{}, toploss.Day{}, toploss.DayFit{}, toploss.FittedParameter{}, toploss.Factor{},
+	toploss.Fit{}, toploss.IndustryEffect{}, toploss.Jump{}, toploss.Model{}, toploss.FitOptions{}, toploss.Parameter(""),
 	toploss.Path{}, toploss.Setting{}, toploss.SimulationOptions{}, toploss.TrancheErrors{},
 
 	tranche.Arbitrage{}, tranche.ArbitrageKind(""), tranche.BaseCalibration{}, tranche.BaseCorrelation{},
