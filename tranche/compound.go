@@ -10,8 +10,11 @@ import (
 )
 
 // compoundScan is where the search for compound correlations starts. A tranche's price has few turning points,
-// and moves fastest near the ends.
-var compoundScan = []float64{0, 0.002, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.92, 0.97, 0.995, 1}
+// and moves fastest near the ends. Near 1 it follows √(1 − ρ), and turns again as unequal names fall into order.
+var compoundScan = []float64{
+	0, 0.002, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.92, 0.97,
+	0.988, 0.995, 0.998, 0.9993, 0.9998, 0.99997, 1,
+}
 
 // CompoundCorrelations returns, in rising order, every correlation in [0, 1] at which one model of the family
 // reprices the quote. A mezzanine quote can have two. If it has none, the error is a
@@ -39,9 +42,9 @@ func CompoundCorrelations(family Family, terms Terms, quote Quote) ([]float64, e
 	var roots []float64
 	for i, p := range points {
 		switch {
-		case p.F == 0 && i > 0 && points[i-1].F == 0 && p.X-points[i-1].X > 1e-3:
+		case p.F == 0 && i > 0 && points[i-1].F == 0:
 			return nil, check.Invalid("quote on "+quote.Tranche.String(),
-				"every correlation from %.4g to %.4g matches it, so it implies none", points[i-1].X, p.X)
+				"every correlation from %.5g to %.5g matches it, so it implies none", points[i-1].X, p.X)
 		case p.F == 0:
 			roots = append(roots, p.X)
 		case i > 0 && points[i-1].F != 0 && solve.Brackets(points[i-1], p):
@@ -78,7 +81,7 @@ func (s *impliedSearch) scan() ([]solve.Point, error) {
 		turn, err := solve.Minimum(func(correlation float64) (float64, error) {
 			gap, err := s.mispricing(correlation)
 			return side * gap, err
-		}, before.X, after.X, 1e-5)
+		}, before.X, after.X, 1e-4*(after.X-before.X))
 		if err != nil {
 			return nil, err
 		}
