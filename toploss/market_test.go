@@ -43,27 +43,41 @@ func TestITraxxInTheCrisis(t *testing.T) {
 	assert.True(t, slices.ContainsFunc(fit.Parameters, func(e FittedParameter) bool { return e.Factor == 2 && e.Parameter == JumpSize && !e.Identified }))
 }
 
-// The upfront becomes a running spread on the annuity of a tranche that decays at a constant rate.
+// decayingAnnuity is that of a tranche that decays at the constant rate which matches its quote.
+func decayingAnnuity(t *testing.T, terms tranche.Terms, quote tranche.Quote) float64 {
+	var legs []tranche.Legs
+	mismatch := solve.Func(func(rate float64) (_ float64, err error) {
+		if legs, err = tranche.Price(Model{[]Factor{{JumpSize: 1, Intensity: rate}}}, terms, quote.Tranche); err != nil {
+			return 0, err
+		}
+		return legs[0].Upfront(quote.Running) - quote.Upfront, nil
+	})
+	low, lowErr := mismatch.At(0)
+	high, highErr := mismatch.At(2)
+	_, err := solve.Root(mismatch, low, high, 1e-12)
+	require.NoError(t, errors.Join(lowErr, highErr, err))
+	return legs[0].Annuity
+}
+
 func TestITraxxWithEquityAsARunningSpread(t *testing.T) {
-	days := marketDays(t, "itraxx-s8/quotes.csv", marketdata.Options{})
-	for _, day := range days {
-		equity := day.Quotes[0]
-		var legs []tranche.Legs
-		mismatch := solve.Func(func(rate float64) (_ float64, err error) {
-			if legs, err = tranche.Price(Model{[]Factor{{JumpSize: 1, Intensity: rate}}}, day.Terms, equity.Tranche); err != nil {
-				return 0, err
-			}
-			return legs[0].Upfront(equity.Running) - equity.Upfront, nil
-		})
-		low, lowErr := mismatch.At(0)
-		high, highErr := mismatch.At(2)
-		_, err := solve.Root(mismatch, low, high, 1e-12)
-		require.NoError(t, errors.Join(lowErr, highErr, err))
-		day.Quotes[0] = tranche.Quote{Tranche: equity.Tranche, Running: legs[0].ParSpread()}
+	rmse := func(name string, annuity func(tranche.Terms, tranche.Quote) float64) float64 {
+		days := marketDays(t, "itraxx-s8/quotes.csv", marketdata.Options{})
+		for _, day := range days {
+			equity := day.Quotes[0]
+			day.Quotes[0] = tranche.Quote{Tranche: equity.Tranche, Running: equity.Running + equity.Upfront/annuity(day.Terms, equity)}
+		}
+		fit := mustFit(t, days, FitOptions{})
+		t.Logf("%s: RMSE %.3f bp: %.4v", name, 1e4*fit.RMSE, fit.Model)
+		return fit.RMSE
 	}
-	fit := mustFit(t, days, FitOptions{})
-	t.Logf("RMSE %.3f bp: %.4v", 1e4*fit.RMSE, fit.Model)
-	assert.LessOrEqual(t, fit.RMSE, 11.9e-4)
+	decaying := rmse("decaying tranche", func(terms tranche.Terms, q tranche.Quote) float64 { return decayingAnnuity(t, terms, q) })
+	assert.LessOrEqual(t, decaying, 11.9e-4)
+
+	// These ignore the tranche's losses, and so understate its spread.
+	weights, err := paperTerms(t, 5).Weights()
+	require.NoError(t, err)
+	assert.Greater(t, rmse("riskless annuity", func(tranche.Terms, tranche.Quote) float64 { return weights.RiskFreeAnnuity }), decaying)
+	assert.Greater(t, rmse("five years", func(tranche.Terms, tranche.Quote) float64 { return 5 }), decaying)
 }
 
 func TestCDX45(t *testing.T) {
