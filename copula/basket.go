@@ -3,8 +3,6 @@ package copula
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/portcredit/portcredit/internal/check"
 	"github.com/portcredit/portcredit/internal/quadrature"
 	"github.com/portcredit/portcredit/tranche"
@@ -76,10 +74,15 @@ func (m Model) basketSeverity(counting Model, terms tranche.Terms, nth tranche.T
 	if err != nil {
 		return 0, 0, err
 	}
+	// A loss is discounted by the sum of the weights from its period on.
+	discounts := slices.Clone(weights.Protection)
+	for period := len(discounts) - 2; period >= 0; period-- {
+		discounts[period] += discounts[period+1]
+	}
 	var paid, triggered, paidValue, triggeredValue float64
 	for j, t := range times {
 		period, _ := slices.BinarySearch(weights.Times, t)
-		discount := floats.Sum(weights.Protection[period:])
+		discount := discounts[period]
 		for i, name := range m.pool {
 			chance := widths[j] * max(gradients[j].At(i, 1)-gradients[j].At(i, 0), 0) * name.Curve.Rate(t) * name.Curve.Survival(t)
 			triggered, triggeredValue = triggered+chance, triggeredValue+discount*chance

@@ -123,6 +123,9 @@ func (m Market) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads what [Market.MarshalJSON] writes.
 func (m *Market) UnmarshalJSON(text []byte) error {
+	if m == nil {
+		return check.Invalid("market", "is nil")
+	}
 	var stored marketJSON
 	if err := json.Unmarshal(text, &stored); err != nil {
 		return err

@@ -48,7 +48,7 @@ func (p Pool) label(i int) string {
 	return fmt.Sprintf("name %d (%s)", i, p[i].ID)
 }
 
-// Notional returns the sum of the names' notionals.
+// Notional returns the sum of the names' notionals, which is NaN or infinite if one of them is.
 func (p Pool) Notional() float64 {
 	total := 0.0
 	for _, name := range p {

@@ -103,9 +103,6 @@ func TestEveryFunctionIsSwept(t *testing.T) {
 
 func TestExceptionsAreDocumented(t *testing.T) {
 	for _, name := range plainArithmetic {
-		if name == "copula.Pool.Notional" {
-			continue // a known fault: its doc does not say so yet
-		}
 		owner, _, _ := strings.Cut(name, ".")
 		assert.True(t, strings.Contains(exported().functions[name].Doc.Text()+exported().docs[owner], "NaN"),
 			"neither %s nor its package says that it passes on a NaN", name)

@@ -229,9 +229,6 @@ func watch(t *testing.T, label string, c call) {
 
 // sampled picks the same spoilt calls on every run.
 func sampled(label string) bool {
-	if label == "copula.Market.UnmarshalJSON: argument 0 = nil" {
-		return false // a known fault: it panics
-	}
 	oneIn := uint32(3)
 	if testing.Short() {
 		oneIn = 40
