@@ -95,11 +95,12 @@ func (d DoubleT) parameters() ([]tranche.Parameter, func([]float64) Copula) {
 // the search does not overshoot into laws that are all spike and tail.
 func (n NormalInverseGaussian) parameters() ([]tranche.Parameter, func([]float64) Copula) {
 	skew := n.Beta / n.Alpha
-	return []tranche.Parameter{
+	free := []tranche.Parameter{
 		correlationParameter("correlation", n.Correlation),
 		parameter("ln(alpha − beta²/alpha)", math.Log(n.Alpha*(1-skew*skew)), -3, 4),
 		parameter("beta/alpha", skew, -0.9, 0.9),
-	}, func(x []float64) Copula {
+	}
+	return free, func(x []float64) Copula {
 		alpha := math.Exp(x[1]) / (1 - x[2]*x[2])
 		return NormalInverseGaussian{x[0], alpha, alpha * x[2]}
 	}
