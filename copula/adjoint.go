@@ -56,6 +56,7 @@ func newAdjoint(p *plan, terminals [][]float64, tolerance float64) (*adjoint, er
 	if len(p.steps)*top > maxTape {
 		a.segment = int(math.Sqrt(float64(len(p.steps))))
 	}
+	a.tape = make([]simd.Row, 0, min(a.segment*(top+1), maxTape/16))
 	for _, terminal := range terminals {
 		// The origin is at least the longest reach, which is what a step reads past the last state.
 		a.payoffs = append(a.payoffs, &payoff{
@@ -76,7 +77,8 @@ func (a *adjoint) differentiate(p []simd.Row, importance float64) {
 		states []simd.Row
 	}
 	var checkpoints []checkpoint
-	ones := everyLane(1)
+	var ones simd.Row
+	fill(&ones, 1)
 	window := a.start(p, &ones)
 	from := 0
 	for ; from+a.segment < len(a.steps) && !window.Empty(); from += a.segment {
@@ -143,7 +145,7 @@ func (a *adjoint) classify(window simd.Window) (needed bool) {
 		default:
 			f.outcome, needed = amongStrikes, true
 			for s := lo; s <= min(hi, last); s++ {
-				f.values[s] = everyLane(f.terminal[s])
+				fill(&f.values[s], f.terminal[s])
 			}
 		}
 	}

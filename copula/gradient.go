@@ -163,7 +163,7 @@ func (r *responder) subtractExcess(result *mat.Dense, thresholds []float64) erro
 func (r *responder) visit(where region) {
 	if r.change == defaulted {
 		for i, row := range r.rows {
-			r.factors[i] = everyLane(row.share)
+			fill(&r.factors[i], row.share)
 			addScaled(&r.factors[i], -1, &r.p[i])
 		}
 	} else if !r.onGrid {

@@ -2,7 +2,6 @@ package copula
 
 import (
 	"math"
-	"slices"
 
 	"github.com/portcredit/portcredit/internal/normal"
 	"github.com/portcredit/portcredit/internal/simd"
@@ -14,11 +13,12 @@ import (
 type grid struct {
 	step          float64
 	first, blocks int
+	ladder        *simd.Ladder // if set, the quick way to the conditional probabilities
 }
 
 // chooseGrid declines when the correlation is so near 1 that panels would need fewer nodes.
 func (s *sweep) chooseGrid() (grid, bool) {
-	steepest := slices.Max(s.slopes)
+	steepest := s.steepest
 	if steepest > steepSlope {
 		return grid{}, false
 	}
@@ -26,10 +26,16 @@ func (s *sweep) chooseGrid() (grid, bool) {
 	// the probability of few defaults.
 	curvature := 1.5 + s.information(steepest) + 3*steepest*steepest
 	step := math.Pi * math.Sqrt(2/(curvature*math.Log(max(gridErrorScale/s.tolerance, 1e3))))
+	var ladder *simd.Ladder
+	if len(s.latent.loadings) == 1 && s.density == nil && len(s.rows) > simd.Lanes {
+		if ladder = simd.LadderBelow(step * steepest); ladder != nil {
+			step = ladder.Step() / steepest
+		}
+	}
 	lo, hi := s.activeRange()
 	first := math.Floor(lo / step)
 	nodes := math.Ceil(hi/step) - first + 1
-	return grid{step, int(first), (int(nodes) + simd.Lanes - 1) / simd.Lanes}, nodes < 3000+float64(len(s.rows))
+	return grid{step, int(first), (int(nodes) + simd.Lanes - 1) / simd.Lanes, ladder}, nodes < 3000+float64(len(s.rows))
 }
 
 // gridErrorScale is the size of the error's leading factor, as a fraction of pool notional.
@@ -131,6 +137,9 @@ func (s *sweep) activeRange() (lo, hi float64) {
 
 func (s *sweep) runGrid(g grid, visit func(region)) error {
 	var beyond, density [1]simd.Row
+	if g.ladder != nil {
+		g.ladder.Place(s.rungs, s.intercepts)
+	}
 	for b := range g.blocks {
 		if err := s.ctx.Err(); err != nil {
 			return err
@@ -150,7 +159,12 @@ func (s *sweep) runGrid(g grid, visit func(region)) error {
 		if b == g.blocks-1 {
 			s.weights[simd.Lanes-1] += g.massBelow(1 - first - simd.Lanes)
 		}
-		s.evaluate()
+		if g.ladder != nil {
+			g.ladder.CDF(s.p, s.rungs, first)
+			simd.WeightedSum(&s.mean, s.p, s.amounts)
+		} else {
+			s.evaluate()
+		}
 		visit(s.regionAbove())
 		if s.isBelow(simd.Lanes-1, beyond[0][simd.Lanes-1]) {
 			break

@@ -3,8 +3,6 @@ package copula
 import (
 	"slices"
 	"sync"
-
-	"github.com/portcredit/portcredit/internal/normal"
 )
 
 // marginals is every name's default probability at some times, which no copula changes.
@@ -35,12 +33,12 @@ func (b *book) marginals(times []float64) *marginals {
 		}
 	}
 	made := &marginals{slices.Clone(times), probabilities, sync.OnceValue(func() []float64 {
-		scores := make([]float64, len(probabilities))
+		scores, table := make([]float64, len(probabilities)), normalScores()
 		for i, p := range probabilities {
 			if i > 0 && p == probabilities[i-1] {
 				scores[i] = scores[i-1]
 			} else {
-				scores[i] = normal.Quantile(p)
+				scores[i] = table.of(p)
 			}
 		}
 		return scores
@@ -60,7 +58,7 @@ func (m *marginals) rowScores(rows []row) []float64 {
 			if at := j*names + row.name; row.share == 1 {
 				scores[j*len(rows)+r] = byName[at]
 			} else {
-				scores[j*len(rows)+r] = normal.Quantile(row.share * m.probabilities[at])
+				scores[j*len(rows)+r] = normalScores().of(row.share * m.probabilities[at])
 			}
 		}
 	}

@@ -128,16 +128,16 @@ func (b *book) shockSizes(change shock, terms tranche.Terms) ([]float64, error) 
 	if change == defaulted {
 		return slices.Repeat([]float64{1}, n*dates), nil
 	}
-	l, err := newLadder(terms)
+	spreads, err := newSpreadCurve(terms)
 	if err != nil {
 		return nil, err
 	}
-	sizes, probabilities := make([]float64, n*dates), b.marginals(l.times).probabilities
+	sizes, probabilities := make([]float64, n*dates), b.marginals(spreads.times).probabilities
 	for i, name := range b.pool {
 		if err := check.Recovery("recovery", name.Recovery); err != nil {
 			return nil, fmt.Errorf("%s: %w", b.pool.label(i), err)
 		}
-		l.slopes(sizes[i*dates:(i+1)*dates], func(date int) float64 { return probabilities[date*n+i] }, name.Recovery)
+		spreads.slopes(sizes[i*dates:(i+1)*dates], func(date int) float64 { return probabilities[date*n+i] }, name.Recovery)
 	}
 	floats.Scale(basisPoint, sizes)
 	return sizes, nil

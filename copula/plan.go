@@ -144,7 +144,7 @@ func (p *plan) coefficients(taps, rows []simd.Row) {
 	simd.Quartets(taps, rows[:p.quartets*simd.QuartetNames])
 	clear(taps[p.quartets*simd.QuartetTaps:])
 	for _, tap := range p.sureTaps {
-		taps[tap] = everyLane(1)
+		fill(&taps[tap], 1)
 	}
 	for _, t := range p.terms {
 		addScaled(&taps[t.tap], t.weight, &rows[t.row])
@@ -160,7 +160,9 @@ func (p *plan) rowGradients(gradients, rows, tapGradients []simd.Row) {
 	}
 }
 
-func everyLane(x float64) simd.Row { return simd.Row{x, x, x, x, x, x, x, x} }
+func fill(r *simd.Row, x float64) {
+	r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7] = x, x, x, x, x, x, x, x
+}
 
 func addScaled(sum *simd.Row, weight float64, r *simd.Row) {
 	for lane := range sum {

@@ -122,14 +122,14 @@ func (m Market) mapCorrelation(change func(float64) float64) Market {
 
 // requoted returns the market with spreads shifted by some basis points and, unless nil, recoveries changed.
 func (s *scenarios) requoted(m Market, recovery func(float64) float64, shift float64) Market {
-	l, err := newLadder(s.terms)
+	spreads, err := newSpreadCurve(s.terms)
 	s.err, m.Pool = check.First(s.err, err), slices.Clone(m.Pool)
 	for i := 0; i < len(m.Pool) && s.err == nil; i++ {
 		newRecovery := m.Pool[i].Recovery
 		if recovery != nil {
 			newRecovery = recovery(newRecovery)
 		}
-		if m.Pool[i], _, err = l.requote(m.Pool[i], newRecovery, shift*basisPoint); err != nil {
+		if m.Pool[i], _, err = spreads.requote(m.Pool[i], newRecovery, shift*basisPoint); err != nil {
 			s.err = fmt.Errorf("%s: %w", m.Pool.label(i), err)
 		}
 	}

@@ -13,11 +13,11 @@ import (
 // [Market.NameDeltas] differentiates. The new curve has its nodes at the coupon dates, and so suits these terms
 // only. A shift that would need a negative hazard rate is an error.
 func ShiftSpread(name Name, terms tranche.Terms, shift float64) (Name, error) {
-	ladder, err := newLadder(terms)
+	spreads, err := newSpreadCurve(terms)
 	if err = check.First(err, name.Validate(), check.Recovery("recovery", name.Recovery), check.Finite("shift", shift)); err != nil {
 		return Name{}, err
 	}
-	shifted, attained, err := ladder.requote(name, name.Recovery, shift)
+	shifted, attained, err := spreads.requote(name, name.Recovery, shift)
 	if err == nil && !attained {
 		err = check.Invalid("shift", "no hazard rates give the spreads of %q moved by %v", name.ID, shift)
 	}
@@ -27,72 +27,72 @@ func ShiftSpread(name Name, terms tranche.Terms, shift float64) (Name, error) {
 	return shifted, nil
 }
 
-// ladder ties a name's default probabilities at the coupon dates to its par spreads to those dates, in closed form.
-type ladder struct {
+// spreadCurve ties a name's default probabilities at the coupon dates to its par spreads to those dates, in closed form.
+type spreadCurve struct {
 	times   []float64
 	losses  []float64 // the discount factor of a loss in each period
 	coupons []float64 // the value of each period's coupon from today on
 }
 
-func newLadder(terms tranche.Terms) (ladder, error) {
+func newSpreadCurve(terms tranche.Terms) (spreadCurve, error) {
 	if err := terms.Validate(); err != nil {
-		return ladder{}, err
+		return spreadCurve{}, err
 	}
-	l := ladder{times: terms.Schedule.Times()}
+	c := spreadCurve{times: terms.Schedule.Times()}
 	start, accrued := 0.0, terms.Schedule.Accrued
 	for _, period := range terms.Schedule.Periods {
-		l.losses = append(l.losses, terms.Discount.Factor((start+period.End)/2))
-		l.coupons = append(l.coupons, terms.Discount.Factor(period.Pay)*(period.Accrual-accrued))
+		c.losses = append(c.losses, terms.Discount.Factor((start+period.End)/2))
+		c.coupons = append(c.coupons, terms.Discount.Factor(period.Pay)*(period.Accrual-accrued))
 		start, accrued = period.End, 0
 	}
-	return l, check.Positive("schedule's first coupon, less accrued", l.coupons[0])
+	return c, check.Positive("schedule's first coupon, less accrued", c.coupons[0])
 }
 
 // cdsLegs is a CDS up to some date, per unit of loss.
 type cdsLegs struct{ protection, annuity, probability float64 }
 
 // extend adds period j, given the default probability at its end. With notional 0 it carries a derivative.
-func (l ladder) extend(legs cdsLegs, j int, probability, notional float64) cdsLegs {
+func (c spreadCurve) extend(legs cdsLegs, j int, probability, notional float64) cdsLegs {
 	return cdsLegs{
-		legs.protection + l.losses[j]*(probability-legs.probability),
-		legs.annuity + l.coupons[j]*(notional-(probability+legs.probability)/2),
+		legs.protection + c.losses[j]*(probability-legs.probability),
+		legs.annuity + c.coupons[j]*(notional-(probability+legs.probability)/2),
 		probability,
 	}
 }
 
 // balance returns the probability for period j at which protection = spread × annuity + extra.
-func (l ladder) balance(legs cdsLegs, j int, spread, notional, extra float64) float64 {
-	atZero := l.extend(legs, j, 0, notional)
-	return (spread*atZero.annuity + extra - atZero.protection) / (l.losses[j] + spread*l.coupons[j]/2)
+func (c spreadCurve) balance(legs cdsLegs, j int, spread, notional, extra float64) float64 {
+	atZero := c.extend(legs, j, 0, notional)
+	return (spread*atZero.annuity + extra - atZero.protection) / (c.losses[j] + spread*c.coupons[j]/2)
 }
 
 // slopes sets the derivative of the default probability at each date in a parallel shift of the spreads.
-func (l ladder) slopes(slopes []float64, probability func(date int) float64, recovery float64) {
+func (c spreadCurve) slopes(slopes []float64, probability func(date int) float64, recovery float64) {
 	var legs, slope cdsLegs
-	for j := range l.times {
-		legs = l.extend(legs, j, probability(j), 1)
-		slopes[j] = l.balance(slope, j, legs.protection/legs.annuity, 0, legs.annuity/(1-recovery))
-		slope = l.extend(slope, j, slopes[j], 0)
+	for j := range c.times {
+		legs = c.extend(legs, j, probability(j), 1)
+		slopes[j] = c.balance(slope, j, legs.protection/legs.annuity, 0, legs.annuity/(1-recovery))
+		slope = c.extend(slope, j, slopes[j], 0)
 	}
 }
 
 // requote returns the name with a new recovery and its spreads shifted. If some date's spread is out of reach,
 // the curve comes as near as it can and attained is false.
-func (l ladder) requote(name Name, recovery, shift float64) (_ Name, attained bool, err error) {
+func (c spreadCurve) requote(name Name, recovery, shift float64) (_ Name, attained bool, err error) {
 	const surelyDefaulted = 1 - 1e-15
-	rates := make([]float64, len(l.times))
+	rates := make([]float64, len(c.times))
 	var before, after cdsLegs
 	start, attained := 0.0, true
-	for j, t := range l.times {
-		before = l.extend(before, j, name.Curve.DefaultProbability(t), 1)
+	for j, t := range c.times {
+		before = c.extend(before, j, name.Curve.DefaultProbability(t), 1)
 		spread := ((1-name.Recovery)*before.protection/before.annuity + shift) / (1 - recovery)
-		wanted := l.balance(after, j, max(spread, 0), 1, 0)
+		wanted := c.balance(after, j, max(spread, 0), 1, 0)
 		probability := min(max(wanted, after.probability), surelyDefaulted)
 		attained = attained && spread >= 0 && math.Abs(probability-wanted) < 1e-14
 		rates[j] = (math.Log1p(-after.probability) - math.Log1p(-probability)) / (t - start)
-		start, after = t, l.extend(after, j, probability, 1)
+		start, after = t, c.extend(after, j, probability, 1)
 	}
 	name.Recovery = recovery
-	name.Curve, err = curve.NewHazard(l.times, rates)
+	name.Curve, err = curve.NewHazard(c.times, rates)
 	return name, attained, err
 }

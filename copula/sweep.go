@@ -29,6 +29,7 @@ type sweep struct {
 	loadings, residuals []float64 // by row
 	slopes, intercepts  []float64 // a row's conditional probability is the noise's at intercept − slope·y
 	thresholds          []float64 // today's
+	steepest            float64   // of the slopes
 
 	block
 	p       []simd.Row
@@ -38,6 +39,7 @@ type sweep struct {
 	walker  *panelWalker
 	reach   float64 // the normal score beyond which a tail is below the tolerance
 	bins    []float64
+	rungs   []simd.Rung
 
 	lowestCentre, widestResidual float64 // of the factor's laws, given each row's latent variable at its threshold
 }
@@ -57,8 +59,8 @@ func (m *Model) newSweep(p *plan, copies int, lowStrike, highStrike, tolerance f
 		s.loadings[r], s.residuals[r] = m.latent.of(row.name)
 		s.slopes[r] = s.loadings[r] / s.residuals[r]
 	}
-	s.widestResidual = slices.Max(s.residuals)
-	s.p = make([]simd.Row, n)
+	s.widestResidual, s.steepest = slices.Max(s.residuals), slices.Max(s.slopes)
+	s.p, s.rungs = make([]simd.Row, n), make([]simd.Rung, n)
 	return s
 }
 

@@ -62,3 +62,10 @@ func TestHazardRefusesBadInput(t *testing.T) {
 	refused(curve.Hazard{}.Scale(2))
 	refused(read[curve.Hazard](`{"rates": [0.1, 0.2]}`))
 }
+
+func TestDefaultProbabilityMatchesExpm1(t *testing.T) {
+	unit := must(curve.FlatHazard(1))
+	for x := 1e-18; x < 1; x *= 1.01 {
+		assert.InEpsilon(t, -math.Expm1(-x), unit.DefaultProbability(x), 5e-16)
+	}
+}

@@ -25,6 +25,17 @@ func normalBest(cdf, density []Row, intercepts, slopes []float64, y *Row) {
 	}
 }
 
+func ladderBest(cdf []Row, rungs []Rung, table []float64, cells, first int) {
+	switch active {
+	case avx512:
+		ladderAVX512(cdf, rungs, table, cells, first)
+	case avx2:
+		ladderAVX2(cdf, rungs, table, cells, first)
+	default:
+		ladderGo(cdf, rungs, table, cells, first)
+	}
+}
+
 func weightedSumBest(sum *Row, rows []Row, weights []float64) {
 	switch active {
 	case avx512:

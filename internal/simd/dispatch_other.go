@@ -8,6 +8,10 @@ func normalBest(cdf, density []Row, intercepts, slopes []float64, y *Row) {
 	normalGo(cdf, density, intercepts, slopes, y)
 }
 
+func ladderBest(cdf []Row, rungs []Rung, table []float64, cells, first int) {
+	ladderGo(cdf, rungs, table, cells, first)
+}
+
 func weightedSumBest(sum *Row, rows []Row, weights []float64) {
 	weightedSumGo(sum, rows, weights)
 }

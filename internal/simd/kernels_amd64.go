@@ -8,6 +8,9 @@ package simd
 func normalAVX2(cdf []Row, density []Row, intercepts []float64, slopes []float64, y *Row)
 
 //go:noescape
+func ladderAVX2(cdf []Row, rungs []Rung, table []float64, cells int, first int)
+
+//go:noescape
 func weightedSumAVX2(sum *Row, rows []Row, weights []float64)
 
 //go:noescape
@@ -27,6 +30,9 @@ func weighAVX2(sums []Row, rows []Row, shifts []float64, factors []Row, weights 
 
 //go:noescape
 func normalAVX512(cdf []Row, density []Row, intercepts []float64, slopes []float64, y *Row)
+
+//go:noescape
+func ladderAVX512(cdf []Row, rungs []Rung, table []float64, cells int, first int)
 
 //go:noescape
 func weightedSumAVX512(sum *Row, rows []Row, weights []float64)

@@ -404,6 +404,215 @@ rows1Done:
 	VZEROUPPER
 	RET
 
+// func ladderAVX2(cdf []Row, rungs []Rung, table []float64, cells int, first int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·ladderAVX2(SB), NOSPLIT, $0-88
+	MOVQ   cdf_base+0(FP), AX
+	MOVQ   rungs_base+24(FP), CX
+	MOVQ   cdf_len+8(FP), DX
+	MOVQ   cells+72(FP), BX
+	MOVQ   first+80(FP), SI
+	LEAQ   -8(BX), DI
+	XORQ   R8, R8
+	SHLQ   $0x03, BX
+	IMUL3Q $0x09, BX, R9
+	MOVQ   table_base+48(FP), R10
+	ADDQ   R10, R9
+	CMPQ   DX, $0x04
+	JL     rows4Done
+
+rows4:
+	MOVQ R9, R10
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 8(CX), Y0
+	MOVQ         (CX), R11
+	ADDQ         SI, R11
+	CMOVQLT      R8, R11
+	CMPQ         R11, DI
+	CMOVQGT      DI, R11
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 24(CX), Y1
+	MOVQ         16(CX), R12
+	ADDQ         SI, R12
+	CMOVQLT      R8, R12
+	CMPQ         R12, DI
+	CMOVQGT      DI, R12
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 40(CX), Y2
+	MOVQ         32(CX), R13
+	ADDQ         SI, R13
+	CMOVQLT      R8, R13
+	CMPQ         R13, DI
+	CMOVQGT      DI, R13
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 56(CX), Y3
+	MOVQ         48(CX), R14
+	ADDQ         SI, R14
+	CMOVQLT      R8, R14
+	CMPQ         R14, DI
+	CMOVQGT      DI, R14
+	VMOVUPD      (R10)(R11*8), Y4
+	VMOVUPD      32(R10)(R11*8), Y5
+	VMOVUPD      (R10)(R12*8), Y6
+	VMOVUPD      32(R10)(R12*8), Y7
+	VMOVUPD      (R10)(R13*8), Y8
+	VMOVUPD      32(R10)(R13*8), Y9
+	VMOVUPD      (R10)(R14*8), Y10
+	VMOVUPD      32(R10)(R14*8), Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y4
+	VFMADD213PD  32(R10)(R11*8), Y0, Y5
+	VFMADD213PD  (R10)(R12*8), Y1, Y6
+	VFMADD213PD  32(R10)(R12*8), Y1, Y7
+	VFMADD213PD  (R10)(R13*8), Y2, Y8
+	VFMADD213PD  32(R10)(R13*8), Y2, Y9
+	VFMADD213PD  (R10)(R14*8), Y3, Y10
+	VFMADD213PD  32(R10)(R14*8), Y3, Y11
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	VMOVUPD      Y6, 64(AX)
+	VMOVUPD      Y7, 96(AX)
+	VMOVUPD      Y8, 128(AX)
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      Y10, 192(AX)
+	VMOVUPD      Y11, 224(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x04, DX
+	CMPQ         DX, $0x04
+	JGE          rows4
+
+rows4Done:
+	CMPQ DX, $0x01
+	JL   rows1Done
+
+rows1:
+	MOVQ R9, R10
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 8(CX), Y0
+	MOVQ         (CX), R11
+	ADDQ         SI, R11
+	CMOVQLT      R8, R11
+	CMPQ         R11, DI
+	CMOVQGT      DI, R11
+	VMOVUPD      (R10)(R11*8), Y1
+	VMOVUPD      32(R10)(R11*8), Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Y0, Y1
+	VFMADD213PD  32(R10)(R11*8), Y0, Y2
+	VMOVUPD      Y1, (AX)
+	VMOVUPD      Y2, 32(AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000010, CX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          rows1
+
+rows1Done:
+	VZEROUPPER
+	RET
+
 // func weightedSumAVX2(sum *Row, rows []Row, weights []float64)
 // Requires: AVX, FMA3
 TEXT ·weightedSumAVX2(SB), NOSPLIT, $0-56
@@ -1399,6 +1608,160 @@ rows1:
 	ADDQ         $0x00000008, BX
 	SUBQ         $0x01, DI
 	CMPQ         DI, $0x01
+	JGE          rows1
+
+rows1Done:
+	VZEROUPPER
+	RET
+
+// func ladderAVX512(cdf []Row, rungs []Rung, table []float64, cells int, first int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·ladderAVX512(SB), NOSPLIT, $0-88
+	MOVQ   cdf_base+0(FP), AX
+	MOVQ   rungs_base+24(FP), CX
+	MOVQ   cdf_len+8(FP), DX
+	MOVQ   cells+72(FP), BX
+	MOVQ   first+80(FP), SI
+	LEAQ   -8(BX), DI
+	XORQ   R8, R8
+	SHLQ   $0x03, BX
+	IMUL3Q $0x09, BX, R9
+	MOVQ   table_base+48(FP), R10
+	ADDQ   R10, R9
+	CMPQ   DX, $0x04
+	JL     rows4Done
+
+rows4:
+	MOVQ R9, R10
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 8(CX), Z0
+	MOVQ         (CX), R11
+	ADDQ         SI, R11
+	CMOVQLT      R8, R11
+	CMPQ         R11, DI
+	CMOVQGT      DI, R11
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 24(CX), Z1
+	MOVQ         16(CX), R12
+	ADDQ         SI, R12
+	CMOVQLT      R8, R12
+	CMPQ         R12, DI
+	CMOVQGT      DI, R12
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 40(CX), Z2
+	MOVQ         32(CX), R13
+	ADDQ         SI, R13
+	CMOVQLT      R8, R13
+	CMPQ         R13, DI
+	CMOVQGT      DI, R13
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 56(CX), Z3
+	MOVQ         48(CX), R14
+	ADDQ         SI, R14
+	CMOVQLT      R8, R14
+	CMPQ         R14, DI
+	CMOVQGT      DI, R14
+	VMOVUPD      (R10)(R11*8), Z4
+	VMOVUPD      (R10)(R12*8), Z5
+	VMOVUPD      (R10)(R13*8), Z6
+	VMOVUPD      (R10)(R14*8), Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z4
+	VFMADD213PD  (R10)(R12*8), Z1, Z5
+	VFMADD213PD  (R10)(R13*8), Z2, Z6
+	VFMADD213PD  (R10)(R14*8), Z3, Z7
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	VMOVUPD      Z6, 128(AX)
+	VMOVUPD      Z7, 192(AX)
+	ADDQ         $0x00000100, AX
+	ADDQ         $0x00000040, CX
+	SUBQ         $0x04, DX
+	CMPQ         DX, $0x04
+	JGE          rows4
+
+rows4Done:
+	CMPQ DX, $0x01
+	JL   rows1Done
+
+rows1:
+	MOVQ R9, R10
+
+	// cell = min(max(rung's cell + first, 0), last cell)
+	VBROADCASTSD 8(CX), Z0
+	MOVQ         (CX), R11
+	ADDQ         SI, R11
+	CMOVQLT      R8, R11
+	CMPQ         R11, DI
+	CMOVQGT      DI, R11
+	VMOVUPD      (R10)(R11*8), Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	SUBQ         BX, R10
+	VFMADD213PD  (R10)(R11*8), Z0, Z1
+	VMOVUPD      Z1, (AX)
+	ADDQ         $0x00000040, AX
+	ADDQ         $0x00000010, CX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
 	JGE          rows1
 
 rows1Done:

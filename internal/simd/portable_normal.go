@@ -17,18 +17,22 @@ const (
 var normalTable = sync.OnceValue(func() *[tableCells][8]float64 {
 	var table [tableCells][8]float64
 	for cell := range 2*centreCell + 1 {
-		z := float64(cell-centreCell) / cellsPerUnit
-		table[cell][0] = normal.CDF(z)
-		// The derivatives of φ follow the Hermite recurrence.
-		previous, derivative, scale := 0.0, normal.Density(z), 1.0
-		for order := 1; order < len(table[cell]); order++ {
-			scale /= float64(order * cellsPerUnit)
-			table[cell][order] = derivative * scale
-			previous, derivative = derivative, -z*derivative-float64(order-1)*previous
-		}
+		taylor(table[cell][:], float64(cell-centreCell)/cellsPerUnit, 1.0/cellsPerUnit)
 	}
 	return &table
 })
+
+// taylor sets the coefficients of Φ(z + unit·x) in powers of x.
+func taylor(series []float64, z, unit float64) {
+	series[0] = normal.CDF(z)
+	// The derivatives of φ follow the Hermite recurrence.
+	previous, derivative, scale := 0.0, normal.Density(z), 1.0
+	for order := 1; order < len(series); order++ {
+		scale *= unit / float64(order)
+		series[order] = derivative * scale
+		previous, derivative = derivative, -z*derivative-float64(order-1)*previous
+	}
+}
 
 func normalGo(cdf, density []Row, intercepts, slopes []float64, y *Row) {
 	table := normalTable()

@@ -89,6 +89,30 @@ func TestNormalMatchesErfcAtEveryLength(t *testing.T) {
 	})
 }
 
+func TestLadderMatchesErfcAtEveryLength(t *testing.T) {
+	eachSet(t, func(t *testing.T, random *rand.Rand) {
+		for n := range 2 * ladderCount {
+			wanted := widestStep * math.Exp2(-float64(n/2)/stepsPerHalf) * 1.01
+			ladder := LadderBelow(wanted)
+			require.InEpsilon(t, wanted/1.01, ladder.Step(), 1e-12)
+			arguments, rungs, cdf := randomValues(random, n, 5), make([]Rung, n), guarded(t, make([]Row, n))
+			copy(arguments, []float64{0.7, math.Inf(-1), math.Inf(1), 1e300, -300})
+			ladder.Place(rungs, arguments)
+			first := random.IntN(100) - 50
+			ladder.CDF(cdf, rungs, first)
+			want := make([]Row, n)
+			for cell := range n * Lanes {
+				i, lane := cell/Lanes, cell%Lanes
+				want[i][lane] = normal.CDF(arguments[i] - float64(first+lane)*ladder.Step())
+			}
+			requireRows(t, want, cdf, 5e-14)
+		}
+	})
+	for _, step := range []float64{0, 0.01, 0.3, math.Inf(1), math.NaN()} {
+		require.Nil(t, LadderBelow(step))
+	}
+}
+
 func TestRowKernelsMatchPortableAtEveryLength(t *testing.T) {
 	eachSet(t, func(t *testing.T, random *rand.Rand) {
 		for n := range 40 {

@@ -21,10 +21,14 @@ const (
 	normalReach  = 10
 )
 
-// Row and Step stand in for the types of package simd, so that signatures can name them.
+// Row, Step and Rung stand in for the types of package simd, so that signatures can name them.
 type (
 	Row  [lanes]float64
 	Step struct{ Taps, Stride, Reach, Top int }
+	Rung struct {
+		Cell   int
+		Offset float64
+	}
 )
 
 // target is an instruction set.
@@ -39,6 +43,7 @@ func main() {
 	ConstraintExpr("!purego")
 	for _, t := range []target{{"AVX2", 2, YMM}, {"AVX512", 1, ZMM}} {
 		t.normal()
+		t.ladder()
 		t.weightedSum()
 		t.quartets()
 		t.convolve()
