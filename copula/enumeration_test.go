@@ -262,6 +262,17 @@ func TestSplitLossesOnALargePool(t *testing.T) {
 	}
 }
 
+// A strike far below the mean leaves a large excess at every node, which magnifies any error in the weights' sum.
+func TestCorrelationZeroIsBinomial(t *testing.T) {
+	defaults := distuv.Binomial{N: 40, P: -math.Expm1(-0.5 * 5)}
+	want := 0.0
+	for n := range 41 {
+		want += defaults.Prob(float64(n)) * min(float64(n)/40, 0.2)
+	}
+	got := must(gaussian(slices.Repeat(copula.Pool{flatName(0.5, 0, 1)}, 40), 0).BaseLoss([]float64{5}, []float64{0.2}))
+	require.InDelta(t, want, got.At(0, 0), 2e-11)
+}
+
 func TestCorrelationOneDefaultsInOrderOfRisk(t *testing.T) {
 	pool := indexPool(60)
 	slices.SortFunc(pool, func(a, b copula.Name) int { return int(math.Copysign(1, b.Curve.Rate(1)-a.Curve.Rate(1))) })

@@ -26,6 +26,8 @@ func (s *sweep) chooseGrid() (grid, bool) {
 	// the probability of few defaults.
 	curvature := 1.5 + s.information(steepest) + 3*steepest*steepest
 	step := math.Pi * math.Sqrt(2/(curvature*math.Log(max(gridErrorScale/s.tolerance, 1e3))))
+	// Near ρ = 0 the error is that of the weights' own sum, 2·exp(−2π²/step²), times up to the whole pool.
+	step = min(step, math.Pi*math.Sqrt(2/math.Log(20/s.tolerance)))
 	var ladder *simd.Ladder
 	if len(s.latent.loadings) == 1 && s.density == nil && len(s.rows) > simd.Lanes {
 		if ladder = simd.LadderBelow(step * steepest); ladder != nil {
