@@ -41,8 +41,7 @@ func FitQuotes[C Copula](ctx context.Context, pool Pool, start C, terms tranche.
 	} {
 		parameters, build := from.parameters()
 		fit, err := tranche.FitModel(ctx, func(values []float64) (tranche.Model, error) {
-			model, err := first.model(build(values))
-			return model.WithContext(ctx), err
+			return first.model(build(values))
 		}, parameters, terms, quotes, options.FitOptions)
 		if err != nil {
 			return Fit[C]{}, err

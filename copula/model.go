@@ -39,6 +39,7 @@ type Model struct {
 var (
 	_ tranche.RecoveryModel     = Model{}
 	_ tranche.DistributionModel = Model{}
+	_ tranche.CancellableModel  = Model{}
 )
 
 // New returns the model of a pool under a copula.
@@ -72,6 +73,14 @@ func GaussianFamily(pool Pool, options Options) tranche.Family {
 func (m Model) WithContext(ctx context.Context) Model {
 	m.ctx = ctx
 	return m
+}
+
+// Cancellable implements [tranche.CancellableModel]. A context given to [Model.WithContext] takes precedence.
+func (m Model) Cancellable(ctx context.Context) tranche.Model {
+	if m.ctx != nil && m.ctx.Done() != nil {
+		return m
+	}
+	return m.WithContext(ctx)
 }
 
 func (m Model) validate() error {

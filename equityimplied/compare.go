@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/portcredit/portcredit"
-	"github.com/portcredit/portcredit/copula"
 	"github.com/portcredit/portcredit/curve"
 	"github.com/portcredit/portcredit/internal/check"
 	"github.com/portcredit/portcredit/internal/parallel"
@@ -157,7 +156,10 @@ func CompareHistory(ctx context.Context, days []Day, options HistoryOptions) ([]
 	history := make([]Comparison, len(days))
 	err := parallel.For(ctx, options.Work, len(days), func(ctx context.Context, i int) error {
 		day := days[i]
-		day.Family, day.Gaussian = cancellable(ctx, day.Family), cancellable(ctx, day.Gaussian)
+		day.Family = day.Family.WithContext(ctx)
+		if day.Gaussian != nil {
+			day.Gaussian = day.Gaussian.WithContext(ctx)
+		}
 		var err error
 		if history[i], err = Compare(day); err != nil && history[i].Unattainable == nil {
 			return fmt.Errorf("%s: %w", strings.TrimSpace(check.Index("days", i)+" "+day.Date.String()), err)
@@ -168,21 +170,4 @@ func CompareHistory(ctx context.Context, days []Day, options HistoryOptions) ([]
 		return nil, err
 	}
 	return history, nil
-}
-
-// cancellable makes a family, and the finite pools that it gives, fail once the context has ended.
-func cancellable(ctx context.Context, family tranche.Family) tranche.Family {
-	if family == nil {
-		return nil
-	}
-	return func(correlation float64) (tranche.Model, error) {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		model, err := family(correlation)
-		if pool, ok := model.(copula.Model); ok {
-			model = pool.WithContext(ctx)
-		}
-		return model, err
-	}
 }

@@ -81,7 +81,7 @@ func FitModel(
 		if err != nil {
 			return nil, fmt.Errorf("at parameters %.6g: %w", values, err)
 		}
-		return Reprice(model, terms, quotes)
+		return Reprice(withContext(ctx, model), terms, quotes)
 	}
 	step := cmp.Or(options.Step, 1e-5)
 	problem := solve.Problem{Size: len(quotes), DiffStep: step, Tolerance: step / 10, MaxIterations: 60}

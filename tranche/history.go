@@ -59,13 +59,7 @@ func BootstrapHistory(ctx context.Context, days []MarketDay, options HistoryOpti
 }
 
 func (d MarketDay) bootstrap(ctx context.Context) DayCalibration {
-	cancellable := func(correlation float64) (Model, error) {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		return d.Family.at(correlation)
-	}
-	calibration, err := BootstrapBase(cancellable, d.Terms, d.Quotes)
+	calibration, err := BootstrapBase(d.Family.WithContext(ctx), d.Terms, d.Quotes)
 	result := DayCalibration{Date: d.Date, BaseCalibration: calibration}
 	if err != nil {
 		result.Failure = err.Error()

@@ -48,7 +48,7 @@ func FitLossSurface(ctx context.Context, prior Model, market []MaturityQuotes, o
 	if err = check.First(parallel.Check(ctx, options.Work), checkModel(prior), err); err != nil {
 		return LossSurface{}, err
 	}
-	s := LossSurface{prior: prior, times: []float64{0}}
+	s := LossSurface{prior: withContext(ctx, prior), times: []float64{0}}
 	var quoted []Tranche
 	for i, m := range market {
 		s.times, quoted = append(s.times, m.Terms.Schedule.Times()...), append(quoted, Tranches(m.Quotes)...)
@@ -65,7 +65,7 @@ func FitLossSurface(ctx context.Context, prior Model, market []MaturityQuotes, o
 	s.strikes[len(s.strikes)-1] = 1
 	s.loss = mat.NewDense(len(s.times), len(s.strikes), nil)
 	if err := parallel.For(ctx, options.Work, len(s.strikes)-1, func(_ context.Context, cell int) error {
-		column, err := baseLoss(prior, s.times[1:], []float64{s.strikes[cell+1]})
+		column, err := baseLoss(s.prior, s.times[1:], []float64{s.strikes[cell+1]})
 		if err == nil {
 			s.loss.SetCol(cell+1, append([]float64{0}, mat.Col(nil, 0, column)...))
 		}
@@ -91,6 +91,7 @@ func FitLossSurface(ctx context.Context, prior Model, market []MaturityQuotes, o
 	if err := s.verify(ctx, market, pool); err != nil {
 		return LossSurface{}, err
 	}
+	s.prior = prior // the surface outlives ctx
 	return s, nil
 }
 

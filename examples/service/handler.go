@@ -58,7 +58,7 @@ type price struct {
 }
 
 func (p pricer) price(ctx context.Context, quotes []tranche.Quote) ([]price, error) {
-	base, err := tranche.NewBaseCurve(p.familyUntil(ctx), p.market.Base)
+	base, err := tranche.NewBaseCurve(p.family.WithContext(ctx), p.market.Base)
 	if err != nil {
 		return nil, err
 	}
@@ -81,18 +81,7 @@ func (p pricer) deltas(ctx context.Context, quotes []tranche.Quote) ([][]float64
 }
 
 func (p pricer) calibrate(ctx context.Context, quotes []tranche.Quote) (tranche.BaseCalibration, error) {
-	return tranche.BootstrapBase(p.familyUntil(ctx), p.terms, quotes)
-}
-
-// familyUntil returns the shared family with its calculations tied to one request.
-func (p pricer) familyUntil(ctx context.Context) tranche.Family {
-	return func(correlation float64) (tranche.Model, error) {
-		model, err := p.family(correlation)
-		if err != nil {
-			return nil, err
-		}
-		return model.(copula.Model).WithContext(ctx), nil
-	}
+	return tranche.BootstrapBase(p.family.WithContext(ctx), p.terms, quotes)
 }
 
 // endpoint reads a request, runs the calculation until the client leaves or time runs out, and writes the result.

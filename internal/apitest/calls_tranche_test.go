@@ -160,6 +160,8 @@ func copulaCalls() []call {
 		use(copula.Model.LossDistribution, model, 1.0),
 		use(copula.Model.Shortfall, model, 1.0, 0.99),
 		use(copula.Model.WithContext, model, background),
+		use(copula.Model.Cancellable, model, background),
+		use(tranche.Family.WithContext, copula.GaussianFamily(pool, none), background),
 		use(copula.Model.NthToDefault, must(copula.New(copula.Pool{pool[0], pool[2]}, gaussian, none)), terms, []int{1, 2}),
 		use(copula.GaussianFamily, pool, none),
 		use(copula.LargePoolFamily, hazard, 0.4),

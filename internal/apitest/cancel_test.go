@@ -111,6 +111,12 @@ var jobs = map[string]func(size) job{
 			return errorOf(tranche.Price(model.WithContext(ctx), terms, tranches...))
 		}
 	},
+	"copula.Model.Cancellable": func(s size) job {
+		model := must(copula.New(s.pool(10_000), copula.Gaussian{Correlation: 0.3}, copula.Options{}))
+		return func(ctx context.Context, _ portcredit.Work) error {
+			return errorOf(model.Cancellable(ctx).BaseLoss(s.terms().Schedule.Times(), []float64{0.1}))
+		}
+	},
 
 	"deco.FitDCC": func(s size) job {
 		shocks := residuals(s.of(4, 500), s.of(100, 5000))
@@ -219,6 +225,12 @@ var jobs = map[string]func(size) job{
 		}
 		return func(ctx context.Context, work portcredit.Work) error {
 			return errorOf(tranche.FitLossSurface(ctx, prior, market, tranche.LossSurfaceOptions{Work: work}))
+		}
+	},
+	"tranche.Family.WithContext": func(s size) job {
+		family, terms := copula.GaussianFamily(s.pool(10_000), copula.Options{}), s.terms()
+		return func(ctx context.Context, _ portcredit.Work) error {
+			return errorOf(tranche.Price(must(tranche.NewBaseCurve(family.WithContext(ctx), skew)), terms, tranches...))
 		}
 	},
 	"tranche.FitModel": func(s size) job {
