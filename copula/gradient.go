@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/portcredit/portcredit/internal/check"
@@ -20,7 +21,14 @@ func (m Model) BaseLossGradient(times, strikes []float64) ([]*mat.Dense, error) 
 	if err := m.validateGrid(times, strikes); err != nil {
 		return nil, err
 	}
-	return m.responses(&m.loss, times, strikes, marginal)
+	var gradients []*mat.Dense
+	err := m.responses(&m.loss, times, strikes, marginal, func(_ int, response *mat.Dense) {
+		gradients = append(gradients, mat.DenseCopyOf(response))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return gradients, nil
 }
 
 // shock is a change in one name.
@@ -34,36 +42,54 @@ const (
 // edgeScore is the normal score of 1 − 1e-10, the farthest at which a derivative is taken.
 const edgeScore = 6.36
 
-// responses returns the change in E[min(X, k)] that a shock to each name makes, by time, name and strike.
-func (m Model) responses(l *ledger, times, strikes []float64, change shock) ([]*mat.Dense, error) {
+// responses hands use, for each time in turn, the change in E[min(X, k)] that a shock to each name makes, by name
+// and strike. The matrix is reused.
+func (m Model) responses(l *ledger, times, strikes []float64, change shock, use func(date int, response *mat.Dense)) error {
 	n := len(m.pool)
 	if err := check.Size("names × times × strikes", n*len(times)*len(strikes), 2*maxProbabilities); err != nil {
-		return nil, err
+		return err
 	}
 	marginals := m.marginals(times)
-	results := make([]*mat.Dense, len(times))
-	for i := range times {
-		results[i] = mat.NewDense(n, len(strikes), nil)
-		for name, mean := range l.means {
-			if change == defaulted {
-				mean *= 1 - marginals.probabilities[i*n+name]
-			}
-			byStrike := results[i].RawRowView(name)
-			for j, k := range strikes {
-				if k > 0 {
-					byStrike[j] = mean
-				}
+	r, thresholds, err := m.prepareResponder(l, marginals, strikes, change)
+	if err != nil {
+		return err
+	}
+	uncapped := mat.NewDense(n, len(strikes), nil)
+	for name, mean := range l.means {
+		for j, k := range strikes {
+			if k > 0 {
+				uncapped.Set(name, j, mean)
 			}
 		}
 	}
+	response := mat.NewDense(n, len(strikes), nil)
+	for date := range times {
+		copy(response.RawMatrix().Data, uncapped.RawMatrix().Data)
+		if change == defaulted {
+			for name, p := range marginals.probabilities[date*n : (date+1)*n] {
+				floats.Scale(1-p, response.RawRowView(name))
+			}
+		}
+		if r != nil {
+			if err := r.subtractExcess(response, thresholds[date*len(r.rows):(date+1)*len(r.rows)]); err != nil {
+				return err
+			}
+		}
+		use(date, response)
+	}
+	return nil
+}
+
+// prepareResponder returns a responder and its thresholds by time and row, or nil if no strike binds.
+func (m Model) prepareResponder(l *ledger, marginals *marginals, strikes []float64, change shock) (*responder, []float64, error) {
 	p, lo, hi, err := l.bindingStrikes(strikes)
 	if p == nil {
-		return results, err
+		return nil, nil, err
 	}
 	scores := marginals.rowScores(p.rows)
 	if change == marginal {
 		if slices.Min(m.latent.residuals) < 1e-4 {
-			return nil, check.Invalid("correlation", "is within 1e-8 of 1, where prices have no derivative in a name's spread")
+			return nil, nil, check.Invalid("correlation", "is within 1e-8 of 1, where prices have no derivative in a name's spread")
 		}
 		for i, score := range scores {
 			if math.Abs(score) > edgeScore {
@@ -73,18 +99,10 @@ func (m Model) responses(l *ledger, times, strikes []float64, change shock) ([]*
 	}
 	r, err := m.newResponder(l, p, strikes, lo, hi, change)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	thresholds, err := m.latent.thresholds(scores)
-	if err != nil {
-		return nil, err
-	}
-	for i, result := range results {
-		if err := r.subtractExcess(result, thresholds[i*len(p.rows):(i+1)*len(p.rows)]); err != nil {
-			return nil, err
-		}
-	}
-	return results, nil
+	return r, thresholds, err
 }
 
 // responder integrates the response of the excess (X − k)⁺ = X − k + (k − X)⁺ over the factor.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/check"
@@ -121,7 +122,7 @@ func (m markedMarket) legMoves(change shock, g termGroup) (map[float64][]tranche
 	return moves, err
 }
 
-// shockSizes returns, by name and then date, what multiplies a response: 1 for a default, and for a spread the rise
+// shockSizes returns, by date and then name, what multiplies a response: 1 for a default, and for a spread the rise
 // in default probability per basis point.
 func (b *book) shockSizes(change shock, terms tranche.Terms) ([]float64, error) {
 	n, dates := len(b.pool), len(terms.Schedule.Periods)
@@ -132,49 +133,57 @@ func (b *book) shockSizes(change shock, terms tranche.Terms) ([]float64, error) 
 	if err != nil {
 		return nil, err
 	}
-	sizes, probabilities := make([]float64, n*dates), b.marginals(spreads.times).probabilities
 	for i, name := range b.pool {
 		if err := check.Recovery("recovery", name.Recovery); err != nil {
 			return nil, fmt.Errorf("%s: %w", b.pool.label(i), err)
 		}
-		spreads.slopes(sizes[i*dates:(i+1)*dates], func(date int) float64 { return probabilities[date*n+i] }, name.Recovery)
 	}
+	sizes := spreads.slopes(b.pool, b.marginals(spreads.times).probabilities)
 	floats.Scale(basisPoint, sizes)
 	return sizes, nil
 }
 
 func (m Model) addLegMoves(moves map[float64][]tranche.Legs, change shock, w tranche.Weights, strikes, sizes []float64) error {
-	losses, err := m.responses(&m.loss, w.Times, strikes, change)
-	if err != nil {
-		return err
-	}
-	// Recoveries amortise the base tranche [0, k] once they pass 1 − k.
-	amortises := w.RecoveryAnnuity[0] != 0
-	fromTop := mapped(strikes, func(k float64) float64 { return 1 - k })
-	if !amortises {
-		clear(fromTop)
-	}
-	recoveries, err := m.responses(&m.recovery, w.Times, append(fromTop, 1), change)
-	if err != nil {
-		return err
-	}
-	for j, k := range strikes {
-		legs := moves[k]
-		for date := range w.Times {
-			loss, recovery := losses[date].RawMatrix(), recoveries[date].RawMatrix()
-			for name := range legs {
-				size := sizes[name*len(w.Times)+date]
+	n := len(m.pool)
+	err := m.responses(&m.loss, w.Times, strikes, change, func(date int, response *mat.Dense) {
+		loss, protection, annuity := response.RawMatrix(), w.Protection[date], w.LossAnnuity[date]
+		for j, k := range strikes {
+			legs := moves[k]
+			for name, size := range sizes[date*n : (date+1)*n] {
 				lost := size * loss.Data[name*loss.Stride+j]
-				amortised := size * (recovery.Data[name*recovery.Stride+len(strikes)] - recovery.Data[name*recovery.Stride+j])
-				legs[name].Protection += w.Protection[date] * lost
-				legs[name].Annuity -= w.LossAnnuity[date]*lost + w.RecoveryAnnuity[date]*amortised
+				legs[name].Protection += protection * lost
+				legs[name].Annuity -= annuity * lost
 			}
 		}
-		if change == defaulted {
-			m.settleNow(legs, w, k, amortises)
+	})
+	amortises := w.RecoveryAnnuity[0] != 0
+	if err == nil && amortises {
+		err = m.addAmortisation(moves, change, w, strikes, sizes)
+	}
+	if err == nil && change == defaulted {
+		for _, k := range strikes {
+			m.settleNow(moves[k], w, k, amortises)
 		}
 	}
-	return nil
+	return err
+}
+
+// addAmortisation adds the effect of recoveries, which amortise the base tranche [0, k] once they pass 1 − k.
+func (m Model) addAmortisation(moves map[float64][]tranche.Legs, change shock, w tranche.Weights, strikes, sizes []float64) error {
+	reached := slices.DeleteFunc(slices.Clone(strikes), func(k float64) bool { return 1-k >= m.recovery.total })
+	if len(reached) == 0 {
+		return nil
+	}
+	n, fromTop := len(m.pool), mapped(reached, func(k float64) float64 { return 1 - k })
+	return m.responses(&m.recovery, w.Times, append(fromTop, 1), change, func(date int, response *mat.Dense) {
+		recovery, annuity := response.RawMatrix(), w.RecoveryAnnuity[date]
+		for j, k := range reached {
+			legs := moves[k]
+			for name, size := range sizes[date*n : (date+1)*n] {
+				legs[name].Annuity -= annuity * size * (recovery.Data[name*recovery.Stride+len(reached)] - recovery.Data[name*recovery.Stride+j])
+			}
+		}
+	})
 }
 
 // settleNow moves the defaulted name's own loss and recovery from the first period to today.

@@ -66,14 +66,19 @@ func (c spreadCurve) balance(legs cdsLegs, j int, spread, notional, extra float6
 	return (spread*atZero.annuity + extra - atZero.protection) / (c.losses[j] + spread*c.coupons[j]/2)
 }
 
-// slopes sets the derivative of the default probability at each date in a parallel shift of the spreads.
-func (c spreadCurve) slopes(slopes []float64, probability func(date int) float64, recovery float64) {
-	var legs, slope cdsLegs
+// slopes returns the derivatives of the pool's default probabilities in a parallel shift of each name's spreads.
+// Both are by date and then name, and taking the names together overlaps their divisions.
+func (c spreadCurve) slopes(pool Pool, probabilities []float64) []float64 {
+	slopes, legs, legSlopes := make([]float64, len(probabilities)), make([]cdsLegs, len(pool)), make([]cdsLegs, len(pool))
 	for j := range c.times {
-		legs = c.extend(legs, j, probability(j), 1)
-		slopes[j] = c.balance(slope, j, legs.protection/legs.annuity, 0, legs.annuity/(1-recovery))
-		slope = c.extend(slope, j, slopes[j], 0)
+		for i := range pool {
+			at := j*len(pool) + i
+			legs[i] = c.extend(legs[i], j, probabilities[at], 1)
+			slopes[at] = c.balance(legSlopes[i], j, legs[i].protection/legs[i].annuity, 0, legs[i].annuity/(1-pool[i].Recovery))
+			legSlopes[i] = c.extend(legSlopes[i], j, slopes[at], 0)
+		}
 	}
+	return slopes
 }
 
 // requote returns the name with a new recovery and its spreads shifted. If some date's spread is out of reach,
