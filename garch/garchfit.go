@@ -160,6 +160,8 @@ func (e *estimator) problem(ctx context.Context, scoring int) mle.Problem {
 			kind := hessian
 			if scoring--; scoring >= 0 {
 				kind = expectedHessian
+			} else if !e.options.WithMean {
+				kind = hessianAtFixedMean
 			}
 			d.differentiate(e.values, e.expand(x), e.options.GJR, kind)
 			for i, at := range e.free {

@@ -49,9 +49,10 @@ func (s logSum) total() float64 { return math.Log(s.mantissa) + float64(s.expone
 type curvature int
 
 const (
-	hessian         curvature = iota
-	expectedHessian           // cheaper, and a better guide far from the maximum; only Gaussian GARCH(1,1) has it
-	outerProduct              // the sum of each observation's gradient times its transpose
+	hessian            curvature = iota
+	hessianAtFixedMean           // may leave out the mean's row
+	expectedHessian              // cheaper, and a better guide far from the maximum; only Gaussian GARCH(1,1) has it
+	outerProduct                 // the sum of each observation's gradient times its transpose
 )
 
 // differentiate evaluates the likelihood of values with mean 0 and variance 1, in one pass.

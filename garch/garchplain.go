@@ -36,10 +36,12 @@ func (d *derivatives) plain(values []float64, p parameters, kind curvature) {
 			d.addExpected(block)
 		case outerProduct:
 			d.addScores(block)
-		default:
-			d.addBend(block, &r, p[atBeta])
+		case hessian:
 			d.addMeanBend(block, &r, p[atAlpha], p[atBeta])
 			d.addMeanProducts(block)
+			fallthrough
+		case hessianAtFixedMean:
+			d.addBend(block, &r, p[atBeta])
 			d.addProducts(block)
 		}
 	}

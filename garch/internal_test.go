@@ -80,6 +80,15 @@ func TestPlainKernelMatchesGeneral(t *testing.T) {
 	}
 }
 
+func TestFixedMeanLeavesTheRestOfTheHessianAlone(t *testing.T) {
+	values, p := simulatedSample(t, 3*blockLength+2).values, parameters{0.1, 0.15, 0.7, 0.2}
+	var got, want derivatives
+	got.plain(values, p, hessianAtFixedMean)
+	want.plain(values, p, hessian)
+	want.second[atMean] = parameters{}
+	assert.Equal(t, want, got)
+}
+
 func TestExpectedHessianIsNearTheExactOneAtTheTruth(t *testing.T) {
 	series, err := Model{Omega: 0.1, Alpha: 0.1, Beta: 0.8}.Simulate(100_000, 1)
 	require.NoError(t, err)
