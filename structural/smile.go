@@ -67,11 +67,8 @@ func (b Baseline) gaussianFamily() (tranche.Family, error) {
 // measure returns the smile of a model that was made from this simulation.
 func (s *Study) measure(ctx context.Context, model tranche.SimulatedModel, simulation *Simulation) (Smile, error) {
 	terms := s.baseline.Terms
-	if err := parallel.Check(ctx, s.options.Work); err != nil {
-		return Smile{}, err
-	}
 	estimates, err := tranche.PriceSimulated(model, terms, s.baseline.Tranches...)
-	if err = check.First(err, ctx.Err()); err != nil {
+	if err != nil {
 		return Smile{}, err
 	}
 	index, err := simulation.CheckIndex(terms)

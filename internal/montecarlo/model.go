@@ -1,8 +1,10 @@
 package montecarlo
 
 import (
+	"context"
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
@@ -14,6 +16,7 @@ import (
 // Model is the loss process of a tally. It is free of arbitrage, and has the exact pool loss at every time. A nil
 // Model is a simulation that is not set: it has no paths, and refuses to price.
 type Model struct {
+	ctx      context.Context
 	layout   *Layout
 	tally    Tally
 	horizon  float64
@@ -39,7 +42,7 @@ func (l *Layout) Model(tally Tally, horizon float64) (*Model, error) {
 			counters[i] += count
 		}
 	}
-	m := &Model{layout: l, tally: tally, horizon: horizon}
+	m := &Model{ctx: context.Background(), layout: l, tally: tally, horizon: horizon}
 	for s, stratum := range l.strata {
 		m.controls = append(m.controls, l.newControl(stratum, l.stratum(counters, s), horizon))
 	}
@@ -48,11 +51,16 @@ func (l *Layout) Model(tally Tally, horizon float64) (*Model, error) {
 
 // Uncontrolled returns the model of the paths as they are, whose pool loss is an estimate that can be tested.
 func (m *Model) Uncontrolled() *Model {
-	raw := &Model{layout: m.layout, tally: m.tally, horizon: m.horizon}
+	raw := &Model{ctx: m.ctx, layout: m.layout, tally: m.tally, horizon: m.horizon}
 	for _, c := range m.controls {
 		raw.controls = append(raw.controls, c.turnedOff(m.layout.dates))
 	}
 	return raw
+}
+
+// WithContext returns the same model, which with its batches refuses to price once ctx has ended.
+func (m *Model) WithContext(ctx context.Context) *Model {
+	return &Model{ctx: ctx, layout: m.layout, tally: m.tally, horizon: m.horizon, controls: m.controls}
 }
 
 // Tally returns the model's tally, which must not be changed.
@@ -78,6 +86,9 @@ func (m *Model) Validate() error {
 const horizonSlack = 1e-9
 
 func (m *Model) positions(times []float64) ([][]position, error) {
+	if err := m.ctx.Err(); err != nil {
+		return nil, err
+	}
 	for i, t := range times {
 		if t > m.horizon+horizonSlack {
 			return nil, check.Invalid(check.Index("times", i), "%v is beyond the simulated maturity of %v years", t, m.horizon)
@@ -97,13 +108,17 @@ func (m *Model) positions(times []float64) ([][]position, error) {
 }
 
 // grid returns E[min(amount, strike)], with the effect of one batch if its strata are given.
-func (m *Model) grid(amount int, times, strikes []float64, own []batchStratum) (*mat.Dense, error) {
+func (m *Model) grid(amount int, times, strikes []float64, strata func() []batchStratum) (*mat.Dense, error) {
 	if err := check.First(m.Validate(), check.Grid(times, strikes)); err != nil {
 		return nil, err
 	}
 	positions, err := m.positions(times)
 	if err != nil {
 		return nil, err
+	}
+	var own []batchStratum
+	if strata != nil {
+		own = strata()
 	}
 	grid := mat.NewDense(len(times), len(strikes), nil)
 	for s := range m.controls {
@@ -182,18 +197,21 @@ func (m *Model) Batches() []tranche.Batch {
 		if paths == 0 {
 			continue
 		}
-		own := make([]batchStratum, len(m.controls))
-		for s, c := range m.controls {
-			own[s] = batchStratum{l.surfaces(l.stratum(counters, s), c.shifts), weight(counters, s) / float64(paths) / meanWeights[s]}
-		}
-		batches = append(batches, tranche.Batch{Model: batch{m, own}, Paths: paths})
+		strata := sync.OnceValue(func() []batchStratum {
+			own := make([]batchStratum, len(m.controls))
+			for s, c := range m.controls {
+				own[s] = batchStratum{l.surfaces(l.stratum(counters, s), c.shifts), weight(counters, s) / float64(paths) / meanWeights[s]}
+			}
+			return own
+		})
+		batches = append(batches, tranche.Batch{Model: batch{m, strata}, Paths: paths})
 	}
 	return batches
 }
 
 type batch struct {
 	model  *Model
-	strata []batchStratum
+	strata func() []batchStratum // made on first use, so that a cancellation falls between batches
 }
 
 type batchStratum struct {

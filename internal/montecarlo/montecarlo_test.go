@@ -1,6 +1,7 @@
 package montecarlo
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -133,6 +134,20 @@ func TestBatchesAverageToTheModel(t *testing.T) {
 		floats.AddScaled(mean, float64(batch.Paths)/1001, got.RawMatrix().Data)
 	}
 	assert.InDeltaSlice(t, want.RawMatrix().Data, mean, 1e-15)
+}
+
+func TestCancellationReachesTheBatches(t *testing.T) {
+	model := simulate(t, 0.05, 1000, []float64{0.3, 0.3}, []float64{0.2, 0.2})
+	ctx, cancel := context.WithCancel(t.Context())
+	watched := model.WithContext(ctx)
+	batch := watched.Uncontrolled().Batches()[0].Model
+	cancel()
+	for _, stopped := range []tranche.Model{watched, batch} {
+		_, err := stopped.BaseLoss([]float64{5}, []float64{0.4})
+		require.ErrorIs(t, err, context.Canceled)
+	}
+	_, err := model.BaseLoss([]float64{5}, []float64{0.4})
+	require.NoError(t, err)
 }
 
 func TestDamagedTalliesAreRefused(t *testing.T) {
