@@ -56,7 +56,7 @@ func newAdjoint(p *plan, terminals [][]float64, tolerance float64) (*adjoint, er
 	if len(p.steps)*top > maxTape {
 		a.segment = int(math.Sqrt(float64(len(p.steps))))
 	}
-	a.tape = make([]simd.Row, 0, min(a.segment*(top+1), maxTape/16))
+	a.tape = make([]simd.Row, 0, min(a.segment*(top+1), maxTape))
 	for _, terminal := range terminals {
 		// The origin is at least the longest reach, which is what a step reads past the last state.
 		a.payoffs = append(a.payoffs, &payoff{
