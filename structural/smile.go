@@ -64,9 +64,20 @@ func (b Baseline) gaussianFamily() (tranche.Family, error) {
 	return copula.GaussianFamily(pool, copula.Options{}), err
 }
 
-// measure returns the smile of a model that was made from this simulation.
-func (s *Study) measure(ctx context.Context, model tranche.SimulatedModel, simulation *Simulation) (Smile, error) {
-	terms := s.baseline.Terms
+// measure returns the smile of a simulation, reshaped unless shape is nil.
+func (s *Study) measure(ctx context.Context, simulation *Simulation, shape *Shape) (Smile, error) {
+	if err := parallel.Check(ctx, s.options.Work); err != nil {
+		return Smile{}, err
+	}
+	simulation = &Simulation{simulation.setup, simulation.model.WithContext(ctx)}
+	terms, model := s.baseline.Terms, tranche.SimulatedModel(simulation)
+	if shape != nil {
+		reshaped, err := Reshape(simulation, terms.Schedule.Maturity(), *shape)
+		if err != nil {
+			return Smile{}, err
+		}
+		model = reshaped.(tranche.SimulatedModel)
+	}
 	estimates, err := tranche.PriceSimulated(model, terms, s.baseline.Tranches...)
 	if err != nil {
 		return Smile{}, err

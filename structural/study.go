@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/portcredit/portcredit"
 	"github.com/portcredit/portcredit/internal/check"
 	"github.com/portcredit/portcredit/internal/parallel"
 	"github.com/portcredit/portcredit/tranche"
@@ -65,8 +64,7 @@ func NewStudy(ctx context.Context, baseline Baseline, options SimulationOptions)
 	if s.simulation, err = Simulate(ctx, s.pool, options); err != nil {
 		return nil, err
 	}
-	watched := s.simulation.withContext(ctx)
-	if s.smile, err = s.measure(ctx, watched, watched); err != nil {
+	if s.smile, err = s.measure(ctx, s.simulation, nil); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -110,15 +108,10 @@ func (s *Study) WithSystematicJumpShare(ctx context.Context, share float64) (Smi
 // WithShape keeps the baseline's losses at maturity and changes when they come (section 4.5). That changes the
 // index spread too, which the Gaussian copula is not told. The smile's index check is the baseline's.
 func (s *Study) WithShape(ctx context.Context, shape Shape) (Smile, error) {
-	if err := check.First(s.validate(), parallel.Check(ctx, portcredit.Work{})); err != nil {
+	if err := s.validate(); err != nil {
 		return Smile{}, err
 	}
-	simulation := s.simulation.withContext(ctx)
-	model, err := Reshape(simulation, s.baseline.Terms.Schedule.Maturity(), shape)
-	if err != nil {
-		return Smile{}, err
-	}
-	return s.measure(ctx, model.(tranche.SimulatedModel), simulation)
+	return s.measure(ctx, s.simulation, &shape)
 }
 
 // WithTwoGroups gives the larger half of the names this spread, and the rest the one that keeps the index spread
@@ -142,10 +135,5 @@ func (s *Study) simulate(ctx context.Context, newPool func() (Pool, error)) (Smi
 	if err != nil {
 		return Smile{}, err
 	}
-	simulation = simulation.withContext(ctx)
-	return s.measure(ctx, simulation, simulation)
-}
-
-func (s *Simulation) withContext(ctx context.Context) *Simulation {
-	return &Simulation{s.setup, s.model.WithContext(ctx)}
+	return s.measure(ctx, simulation, nil)
 }
