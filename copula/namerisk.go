@@ -156,16 +156,19 @@ func (m Model) addLegMoves(moves map[float64][]tranche.Legs, change shock, w tra
 			}
 		}
 	})
-	amortises := w.RecoveryAnnuity[0] != 0
-	if err == nil && amortises {
-		err = m.addAmortisation(moves, change, w, strikes, sizes)
+	if err != nil {
+		return err
 	}
-	if err == nil && change == defaulted {
+	amortises := w.RecoveryAnnuity[0] != 0
+	if change == defaulted {
 		for _, k := range strikes {
 			m.settleNow(moves[k], w, k, amortises)
 		}
 	}
-	return err
+	if !amortises {
+		return nil
+	}
+	return m.addAmortisation(moves, change, w, strikes, sizes)
 }
 
 // addAmortisation adds the effect of recoveries, which amortise the base tranche [0, k] once they pass 1 − k.
